@@ -1,0 +1,1 @@
+"""Bytes in and out: finding inputs, decoding them, and writing outputs whole or not at all."""

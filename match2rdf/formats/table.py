@@ -1,0 +1,101 @@
+"""The formats, and where their code is. A module is imported only when its format is used."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from importlib import import_module
+from pathlib import Path
+
+from match2rdf.files.sources import Source, extension
+from match2rdf.model import Alignment
+from match2rdf.options import ReadOptions, WriteOptions
+from match2rdf.problems import UsageError
+
+_Read = Callable[[Source, ReadOptions], list[Alignment]]
+_Write = Callable[[Sequence[Alignment], WriteOptions], Iterable[bytes]]
+_WriteFolder = Callable[[Sequence[Alignment], WriteOptions], Mapping[str, bytes]]
+
+
+@dataclass(frozen=True)
+class Format:
+    name: str
+    extensions: tuple[str, ...]
+    """Outputs get the first."""
+    reader: str | None
+    """The module in this package that has its `read`."""
+    writer: str | None
+    """The module that has its `write`, its `write_folder`, or both."""
+    is_rdf: bool = False
+    """Whether it is a syntax for the graph."""
+    holds_many: bool = False
+    joins: bool = False
+    """Whether outputs put end to end are a valid output."""
+    is_linked: bool = False
+    """Whether a folder of it is one set of linked documents."""
+    is_folder: bool = False
+    """Whether one alignment takes a folder."""
+
+    def read(self, source: Source, options: ReadOptions) -> list[Alignment]:
+        read: _Read = import_module(f"{__package__}.{self.reader}").read
+        return read(source, replace(options, format=self.name))
+
+    def write(self, alignments: Sequence[Alignment], options: WriteOptions) -> Iterable[bytes]:
+        write: _Write = import_module(f"{__package__}.{self.writer}").write
+        return write(alignments, replace(options, format=self.name))
+
+    def write_folder(
+        self, alignments: Sequence[Alignment], options: WriteOptions
+    ) -> Mapping[str, bytes]:
+        write: _WriteFolder = import_module(f"{__package__}.{self.writer}").write_folder
+        return write(alignments, replace(options, format=self.name))
+
+
+def _rdf(name: str, *extensions: str, joins: bool = True) -> Format:
+    return Format(name, extensions, "rdf", "rdf", is_rdf=True, holds_many=True, joins=joins)
+
+
+def _meld(name: str, extension: str) -> Format:
+    return Format(name, (extension,), "meld.reader", "meld.writer", holds_many=True, is_linked=True)
+
+
+FORMATS = {
+    format.name: format
+    for format in (
+        Format("match", (".match",), "match", "match"),
+        _rdf("turtle", ".ttl", ".turtle", ".n3"),
+        _rdf("ntriples", ".nt"),
+        _rdf("nquads", ".nq"),
+        _rdf("trig", ".trig"),
+        _rdf("jsonld", ".jsonld", ".json", ".json-ld", joins=False),
+        _rdf("rdfxml", ".rdf", ".xml", ".owl", joins=False),
+        _meld("meld", ".ttl"),
+        _meld("meld-jsonld", ".jsonld"),
+        Format("graphml", (".graphml",), None, "network"),
+        Format("mei", (".mei",), "mei", "mei", holds_many=True),
+        Format("asap-tsv", (".tsv",), "asap", "asap"),
+        Format("parangonada", (".csv",), "parangonada", "parangonada", is_folder=True),
+        Format("corresp", (".txt", ".corresp"), "corresp", "corresp"),
+        Format("nakamura-match", (".txt",), "nakamura", None),
+        Format("midi", (".mid", ".midi"), None, "midi"),
+    )
+}
+READABLE = tuple(name for name, format in FORMATS.items() if format.reader)
+WRITABLE = tuple(name for name, format in FORMATS.items() if format.writer)
+
+
+def named(name: str, choices: Sequence[str]) -> Format:
+    if name not in choices:
+        raise UsageError(f"the format must be one of {', '.join(choices)}, not `{name}`")
+    return FORMATS[name]
+
+
+def for_extension(suffix: str) -> Format | None:
+    return next((format for format in FORMATS.values() if suffix in format.extensions), None)
+
+
+def for_output(name: str | None, target: Path | None) -> Format | None:
+    """The format that an option names, or else the one that the target's extension implies."""
+    if name is not None:
+        return named(name, WRITABLE)
+    if target is None or (extension(target) == ".txt" and "corresp" not in target.name.lower()):
+        return None
+    return for_extension(extension(target))

@@ -1,0 +1,1 @@
+"""The match format: one table of line kinds, and the reader and writer that consult it."""

@@ -1,0 +1,177 @@
+"""Read match text into an alignment.
+
+Lines of one kind are read together, a column at a time. Each distinct text of a field is then
+parsed only once, and the loops run in C.
+"""
+
+import re
+from collections import defaultdict, deque
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import compress, repeat
+from operator import ne
+from typing import Any
+
+from match2rdf.limits import MAX_LINE
+from match2rdf.match.diagnosis import expectation
+from match2rdf.match.fields import Field
+from match2rdf.match.kinds import LineKind
+from match2rdf.match.survey import Batch, find_style
+from match2rdf.match.table import KINDS_BY_HEAD
+from match2rdf.model import Alignment, Comment, Statement, Style, UnreadLine
+from match2rdf.model.statements import Extras
+from match2rdf.problems import MatchError, Problem, count, excerpt, notify
+
+_BATCH = 4096
+_MOST_UNREAD = 10_000
+_SPACES = re.compile(r"\s+")
+
+
+def parse(text: str, *, file: str | None = None, lenient: bool = False) -> Alignment:
+    """Read match text whose lines end in LF. `lenient` keeps unreadable lines as they are."""
+    reading = _Reading(text.split("\n"), file)
+    style = find_style(text, reading.batches)
+    for batch in reading.batches():
+        reading.build(batch, style)
+    reading.report(lenient)
+    return Alignment(tuple(filter(None, reading.statements)), style, file=file)
+
+
+def is_readable(line: str) -> bool:
+    """Whether a line would be read as a statement, a comment or a blank."""
+    reading = _Reading([line], None)
+    for batch in reading.batches():
+        reading.build(batch, Style.usual(batch.kind.since))
+    return not reading.unread
+
+
+class _Reading:
+    """The state of reading one file. Lines are known by their index in `lines`."""
+
+    def __init__(self, lines: Sequence[str], file: str | None) -> None:
+        self.lines = lines
+        self.file = file
+        self.statements: list[Statement | None] = [None] * len(lines)
+        self.unread: dict[int, str | None] = {}
+        if max(map(len, lines)) > MAX_LINE:
+            number = next(n for n, line in enumerate(lines, 1) if len(line) > MAX_LINE)
+            raise MatchError(f"the line has more than {MAX_LINE:,} characters", file, number)
+        self.by_head: dict[str, list[int]] = defaultdict(list)
+        for index, line in enumerate(lines):
+            if line:
+                self.by_head[line.partition("(")[0]].append(index)
+
+    def batches(self) -> Iterator[Batch]:
+        """Sort the lines into their kinds, noting comments and unreadable lines on the way."""
+        for head, indexes in self.by_head.items():
+            kinds = KINDS_BY_HEAD.get(head) or KINDS_BY_HEAD.get(_SPACES.sub("", head), [])
+            for start in range(0, len(indexes), _BATCH):
+                yield from self._recognise(indexes[start : start + _BATCH], kinds)
+
+    def _recognise(self, indexes: list[int], kinds: Sequence[LineKind]) -> Iterator[Batch]:
+        texts = [self.lines[index] for index in indexes]
+        for tight in (True, False):
+            for kind in kinds:
+                if not any(kind.ending in text for text in texts):
+                    continue
+                found = list(map((kind.tight if tight else kind.loose).fullmatch, texts))
+                matches = list(filter(None, found))
+                if len(matches) == len(texts):
+                    yield Batch(kind, indexes, matches, tight)
+                    return
+                if matches:
+                    yield Batch(kind, list(compress(indexes, found)), matches, tight)
+                    indexes = [i for i, match in zip(indexes, found, strict=True) if not match]
+                    texts = [self.lines[index] for index in indexes]
+        for index, text in zip(indexes, texts, strict=True):
+            content = text.lstrip()
+            if content.startswith("%"):
+                extras = None if content == text else Extras(hint=text)
+                self.statements[index] = Comment(content[1:], line=index + 1, extras=extras)
+            elif content:
+                self.unread[index] = None
+        if len(self.unread) > _MOST_UNREAD:
+            first = min(self.unread)
+            raise MatchError(
+                f"more than {_MOST_UNREAD:,} lines cannot be read, so this is hardly a match file;"
+                f" the first is: {excerpt(self.lines[first])}",
+                self.file,
+                first + 1,
+            )
+
+    def build(self, batch: Batch, style: Style) -> None:
+        """Make the statements of a batch, with a hint on each that `style` prints otherwise."""
+        kind, indexes = batch.kind, batch.indexes
+        odd = set() if batch.tight else set(range(len(indexes)))
+        columns = []
+        try:
+            for slot, texts in zip(kind.slots, batch.columns(), strict=False):
+                values, odd_texts = _read_column(slot.field, texts, style)
+                columns.append(values)
+                if odd_texts:
+                    odd.update(row for row, text in enumerate(texts) if text in odd_texts)
+        except ValueError as error:
+            if len(indexes) == 1:
+                self.unread[indexes[0]] = str(error)
+            else:
+                for index, match in zip(indexes, batch.matches, strict=True):
+                    self.build(Batch(kind, [index], [match], batch.tight), style)
+            return
+        statements = list(kind.statements(columns))
+        # The statements are frozen, but nobody else holds them yet.
+        deque(map(object.__setattr__, statements, repeat("line"), [i + 1 for i in indexes]), 0)
+        for row in odd:
+            statements[row] = _with_extras(statements[row], batch, row, style)
+        deque(map(self.statements.__setitem__, indexes, statements), 0)
+
+    def report(self, lenient: bool) -> None:
+        """Raise an error for the unreadable lines, or keep them and warn."""
+        if not any(self.statements):
+            raise self._nothing_readable()
+        problems = []
+        for index, cause in sorted(self.unread.items()):
+            text = self.lines[index]
+            self.statements[index] = UnreadLine(text, line=index + 1)
+            message = f"cannot read `{excerpt(text)}`: expected {cause or expectation(text)}"
+            problems.append(Problem(message, self.file, index + 1))
+        if lenient:
+            for problem in problems:
+                notify(replace(problem, severity="warning", message=f"{problem.message}; kept"))
+        elif problems:
+            advice = f"{count(len(problems), 'unreadable line')}; --lenient keeps such lines"
+            raise MatchError([*problems, Problem(advice, self.file, None, "info")])
+
+    def _nothing_readable(self) -> MatchError:
+        if not self.unread:
+            return MatchError("the file is empty", self.file)
+        return MatchError(
+            Problem(
+                f"cannot read `{excerpt(self.lines[index])}`:"
+                f" expected {cause or expectation(self.lines[index])}"
+                + "; no line of this file is a match statement" * (index == min(self.unread)),
+                self.file,
+                index + 1,
+            )
+            for index, cause in sorted(self.unread.items())[:5]
+        )
+
+
+def _read_column(field: Field, texts: Sequence[str], style: Style) -> tuple[list[Any], set[str]]:
+    """Parse a column, and find the texts that are not spelled in the usual way."""
+    distinct = list(set(texts))
+    values = list(map(field.parse, distinct))
+    usual = [None if value is None else field.spell(value, style) for value in values]
+    parsed = dict(zip(distinct, values, strict=True))
+    return list(map(parsed.__getitem__, texts)), set(compress(distinct, map(ne, distinct, usual)))
+
+
+def _with_extras(statement: Statement, batch: Batch, row: int, style: Style) -> Statement:
+    match = batch.matches[row]
+    hint: str | None = match.string
+    comment = None if batch.tight else match.groups()[-1]
+    if comment is not None:
+        hint = match.string[: -len(comment) - 1]
+        values = batch.kind.values(statement)
+        if None not in values and hint == batch.kind.line(values, style) + " ":
+            hint = None
+    return replace(statement, extras=Extras(hint, comment))

@@ -1,0 +1,126 @@
+"""Write an alignment as match text."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from match2rdf.match.completion import Completion
+from match2rdf.match.fields import one_line
+from match2rdf.match.kinds import LineKind, Slot
+from match2rdf.match.reader import is_readable
+from match2rdf.match.table import kind_of
+from match2rdf.model import (
+    Alignment,
+    Comment,
+    Link,
+    PerformanceNote,
+    ScoreNote,
+    Statement,
+    Style,
+    UnreadLine,
+)
+from match2rdf.problems import MatchError, excerpt
+
+_SUPPLIERS = {"score": "--edition FILE", "performance": "--performance FILE"}
+
+
+def lines(alignment: Alignment) -> Iterator[str]:
+    """Give the lines of the match file, without their line ends."""
+    completion = Completion(alignment)
+    for statement in completion.statements():
+        try:
+            yield _line(statement, alignment.style, completion)
+        except ValueError as error:
+            message = f"cannot write {_describe(statement)} as a match line: {error}"
+            raise MatchError(message, alignment.file, statement.line) from None
+    completion.report()
+
+
+def dumps(alignment: Alignment) -> str:
+    return "".join([f"{line}\n" for line in lines(alignment)])
+
+
+def _line(statement: Statement, style: Style, completion: Completion) -> str:
+    if isinstance(statement, Comment | UnreadLine):
+        return _verbatim(statement)
+    kind = kind_of(statement, style.version)
+    if kind is None:
+        raise ValueError("no kind of line states that")
+    if isinstance(statement, Link):
+        _check_ends(statement, kind)
+    hint, comment = statement.extras or (None, None)
+    line = None if hint is None else _patched(hint, kind, kind.values(statement), style)
+    if line is None:
+        values = kind.values(completion.complete(statement, kind))
+        line = _usual(kind, values, style) + " " * (comment is not None)
+    return line if comment is None else f"{line}%{_checked(comment)}"
+
+
+def _usual(kind: LineKind, values: Sequence[Any], style: Style) -> str:
+    for slot, value in zip(kind.slots, values, strict=True):
+        if value is None or (len(slot.attributes) > 1 and value[0] is None):
+            raise ValueError(_missing(slot))
+    try:
+        return kind.line(values, style)
+    except ValueError as error:
+        raise ValueError(f"expected {error}") from None
+
+
+def _patched(hint: str, kind: LineKind, values: Sequence[Any], style: Style) -> str | None:
+    """Keep the hint's spelling of every field that still has its value. Respell the others."""
+    found = kind.loose.fullmatch(hint)
+    if found is None or found.groups()[-1] is not None:
+        return None
+    parts, position = [], 0
+    try:
+        for group, (slot, value) in enumerate(zip(kind.slots, values, strict=True), 1):
+            if slot.field.parse(found[group]) != value:
+                if value is None:
+                    return None
+                parts += [hint[position : found.start(group)], slot.field.spell(value, style)]
+                position = found.end(group)
+    except ValueError:
+        return None
+    return "".join([*parts, hint[position:]])
+
+
+def _verbatim(statement: Comment | UnreadLine) -> str:
+    text = _checked(statement.text)
+    if isinstance(statement, UnreadLine):
+        if is_readable(text):
+            raise ValueError("its text would be read as another kind of statement")
+        return text
+    hint = (statement.extras and statement.extras.hint) or ""
+    indent = hint[: len(hint) - len(hint.lstrip())]
+    return f"{_checked(indent)}%{text}"
+
+
+def _checked(text: str) -> str:
+    try:
+        return one_line(text)
+    except ValueError as error:
+        raise ValueError(f"expected {error}") from None
+
+
+def _check_ends(link: Link, kind: LineKind) -> None:
+    for end, note_class in (("score", ScoreNote), ("performance", PerformanceNote)):
+        wanted: type = str if end in kind.attributes else type(None)
+        if f"{end}.id" in kind.attributes:
+            wanted = note_class
+        if not isinstance(getattr(link, end), wanted):
+            raise ValueError(f"its {end} end does not suit a {link.kind}")
+    if link.attributes and "attributes" not in kind.attributes:
+        raise ValueError("that kind of line has no attributes of its own")
+
+
+def _missing(slot: Slot) -> str:
+    end, dot, _ = slot.attributes[0].partition(".")
+    if not dot:
+        return f"it has no {slot.name}"
+    return f"its {end} note has no {slot.name}; {_SUPPLIERS[end]} supplies that"
+
+
+def _describe(statement: Statement) -> str:
+    if isinstance(statement, Link):
+        ids = (statement.score_id, statement.performance_id)
+        return f"the {statement.kind} of {excerpt(' and '.join(i for i in ids if i is not None))}"
+    return excerpt(repr(statement))

@@ -1,0 +1,118 @@
+"""An edition of the score, and the links from an alignment into it."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+from typing import Literal
+from urllib.parse import quote
+
+from match2rdf.model.notes import Spelling
+from match2rdf.model.values import KeySignature, TimeSignature
+
+LinkMethod = Literal["anchor", "id", "content"]
+"""Taken on trust from the anchor; by an id whose pitch agrees; or by pitch and position."""
+
+
+@dataclass(frozen=True, slots=True)
+class PrintedNote:
+    """A note that is struck. Notes that a tie only prolongs are part of it."""
+
+    id: str
+    spelling: Spelling
+    """As it sounds."""
+    onset: Fraction
+    """In quarter notes from the start of its measure."""
+    duration: Fraction
+    """In quarter notes, ties included. A grace note has none."""
+    staff: int | None = None
+    voice: int | None = None
+    is_variant: bool = False
+    """Whether it belongs to a reading other than the edition's first."""
+    is_prolonged: bool = False
+    """Whether a tie leads into it, so that it is struck only if the tie is not taken."""
+
+    @property
+    def pitch(self) -> int | None:
+        return self.spelling.pitch
+
+
+@dataclass(frozen=True, slots=True)
+class Measure:
+    id: str
+    number: str
+    length: Fraction
+    """In quarter notes."""
+    meter: TimeSignature | None
+    key: KeySignature | None
+    notes: tuple[PrintedNote, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Segment:
+    """An innermost MEI section or ending."""
+
+    id: str
+    label: str | None
+    measures: tuple[int, ...]
+    """Positions in `Edition.measures`."""
+
+
+@dataclass(frozen=True)
+class Edition:
+    """The notes of an MEI document, measure by measure as they are written."""
+
+    name: str
+    mei: bytes = field(repr=False)
+    """The document that the ids belong to."""
+    is_changed: bool
+    """Whether `mei` was converted or given ids, so that it is the one to publish."""
+    title: str | None
+    measures: tuple[Measure, ...] = field(repr=False)
+    segments: tuple[Segment, ...] = field(repr=False)
+    order: tuple[int, ...] = field(repr=False)
+    """The measures as they are played when every repeat is taken."""
+
+    @cached_property
+    def notes(self) -> Mapping[str, tuple[int, PrintedNote]]:
+        """Each note with the position of its measure, by xml:id."""
+        return {
+            note.id: (position, note)
+            for position, measure in enumerate(self.measures)
+            for note in measure.notes
+        }
+
+
+@dataclass(frozen=True, slots=True)
+class EditionNote:
+    """Where a score note stands in an edition, by IRI, and how that was found."""
+
+    note: str
+    measure: str | None
+    method: LinkMethod
+
+
+@dataclass(frozen=True, slots=True)
+class EditionLinks:
+    """The links from one alignment into one edition."""
+
+    iri: str
+    notes: Mapping[str, EditionNote]
+    """By score note id."""
+    spans: Mapping[tuple[Decimal, Decimal], tuple[str, ...]] = field(default_factory=dict)
+    """The IRIs of the measures that a section spans, by its start and end in unfolded beats."""
+    document: Edition | None = field(default=None, compare=False, repr=False)
+    """The edition itself, if it was read."""
+
+    @classmethod
+    def by_anchor(cls, iri: str, anchors: Iterable[str]) -> "EditionLinks":
+        """Take each anchor as an xml:id of an edition that is not at hand."""
+        return cls(iri, {id: EditionNote(element(iri, id), None, "anchor") for id in anchors})
+
+
+def element(edition_iri: str, xml_id: str) -> str:
+    """The IRI of an element. Letters beyond ASCII stay, since clients compare them with ids."""
+    if xml_id.isascii():
+        return f"{edition_iri}#{quote(xml_id, safe='')}"
+    return f"{edition_iri}#" + "".join(c if c.isalpha() else quote(c, safe="") for c in xml_id)

@@ -1,0 +1,40 @@
+"""From the notes of the unfolded score to the notes on the page."""
+
+import re
+from collections.abc import Mapping
+
+from match2rdf.model.notes import ScoreNote
+
+_PASS = re.compile(r"(.+)-([1-9][0-9]?)", re.DOTALL)
+
+
+def split_pass(anchor: str) -> tuple[str, int | None]:
+    """Split `n12-2` into the written note's id and the pass through the repeat."""
+    found = _PASS.fullmatch(anchor)
+    return (found[1], int(found[2])) if found else (anchor, None)
+
+
+def written_notes(notes: Mapping[str, ScoreNote]) -> dict[str, tuple[str, int | None]]:
+    """Give each score note's written id and pass.
+
+    Ids such as `note-1` and `note-2` only look like two passes of one note. So an ending counts
+    as a pass only if the notes that share the stem share their pitch, and in no id of the
+    alignment if most shared stems fail that test.
+    """
+    split = dict(zip(notes, map(split_pass, notes), strict=True))
+    pitches: dict[str, int | None] = {}
+    shared, clashing = set(), set()
+    for (stem, _), note in zip(split.values(), notes.values(), strict=True):
+        if stem not in pitches:
+            pitches[stem] = note.pitch
+            continue
+        shared.add(stem)
+        if pitches[stem] != note.pitch:
+            clashing.add(stem)
+    if not clashing:
+        return split
+    no_passes = 2 * len(clashing) > len(shared)
+    return {
+        anchor: (anchor, None) if no_passes or parts[0] in clashing else parts
+        for anchor, parts in split.items()
+    }

@@ -1,0 +1,54 @@
+"""The choices that reading and writing offer. Each is also an option of the command line."""
+
+import os
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+
+from match2rdf.limits import MAX_SIZE
+from match2rdf.model import Clock
+
+PathLike = str | os.PathLike[str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    format: str | None = None
+    """The input's format. By default its extension tells, or else its content."""
+    lenient: bool = False
+    """Keep unreadable match lines as they are, instead of refusing the file."""
+    base: str | None = None
+    """The IRI of the folder in which the documents will be published."""
+    score_iri: str | None = None
+    """The score's IRI, instead of one made from the header or the notes."""
+    edition: PathLike | None = None
+    """An MEI or MusicXML file to link the score notes to."""
+    edition_iri: str | None = None
+    """Where the MEI is published. Without `edition`, anchors are taken as its xml:ids."""
+    performance: PathLike | None = None
+    """A MIDI file that fills in what a table does not say about the played notes."""
+    clock: Clock | None = None
+    """The clock of a file whose header gives none."""
+    pedals: bool = True
+    """Whether to keep pedal events."""
+    max_size: int = MAX_SIZE
+    """The most bytes that one input may hold after decompression."""
+
+    @property
+    def side_files(self) -> list[Path]:
+        """The files that these options name."""
+        return [Path(path) for path in (self.edition, self.performance) if path is not None]
+
+
+@dataclass(frozen=True, kw_only=True)
+class WriteOptions:
+    format: str | None = None
+    """The output's format. By default its extension tells."""
+    base: str | None = None
+    """MELD: the IRI of the folder in which the documents will be published."""
+    audio_iri: str | None = None
+    """MELD: the recording. `{name}` in it stands for each alignment's name."""
+    audio_offset: Decimal = Decimal(0)
+    """MELD: the seconds to add to a played note's time to get its time in the recording."""
+    file_name: str | None = None
+    """The name of the output file, for formats that refer to themselves. `write` sets it."""

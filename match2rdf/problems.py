@@ -1,0 +1,107 @@
+"""Errors and notices: what is wrong, where, and what to do about it."""
+
+import re
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, replace
+from typing import Literal
+
+Severity = Literal["error", "warning", "info"]
+
+_CONTROL = re.compile(r"[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
+
+
+def printable(text: str) -> str:
+    """Escape what a terminal would obey, so that users' text stays text and on one line."""
+    return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], text)
+
+
+def excerpt(text: str, limit: int = 200) -> str:
+    """Shorten users' text for a message."""
+    return text if len(text) <= limit else text[:limit] + "..."
+
+
+def count(number: int, noun: str) -> str:
+    """Give "1 note" or "1,200 notes"."""
+    plural = "" if number == 1 else "es" if noun.endswith(("ch", "s")) else "s"
+    return f"{number:,} {noun}{plural}"
+
+
+def place(file: str | None, line: int | None) -> str:
+    """Give the `file:line` that starts a message."""
+    return (file or "match2rdf") + ("" if line is None else f":{line}")
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    """One message for the user. It prints as `file:line: severity: message`."""
+
+    message: str
+    file: str | None = None
+    line: int | None = None
+    severity: Severity = "error"
+
+    def __str__(self) -> str:
+        return printable(f"{place(self.file, self.line)}: {self.severity}: {self.message}")
+
+
+class MatchError(Exception):
+    """Bad input, or output that cannot be written. `problems` holds every cause."""
+
+    def __init__(
+        self, cause: str | Iterable[Problem], file: str | None = None, line: int | None = None
+    ) -> None:
+        self.problems = (Problem(cause, file, line),) if isinstance(cause, str) else tuple(cause)
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+class UsageError(MatchError):
+    """The arguments do not make sense, whatever the input holds."""
+
+
+class MatchWarning(UserWarning):
+    """How a notice reaches a program that has not asked for notices with `notices_to`."""
+
+
+_listener: ContextVar[Callable[[Problem], None] | None] = ContextVar("listener", default=None)
+
+
+def notify(problem: Problem) -> None:
+    """Tell the user something that does not stop the work."""
+    listener = _listener.get()
+    if listener is None:
+        warnings.warn(str(problem), MatchWarning, stacklevel=3)
+    else:
+        listener(problem)
+
+
+def warn(message: str, file: str | None = None, line: int | None = None) -> None:
+    notify(Problem(message, file, line, "warning"))
+
+
+def inform(message: str, file: str | None = None, line: int | None = None) -> None:
+    notify(Problem(message, file, line, "info"))
+
+
+@contextmanager
+def notices_to(listener: Callable[[Problem], None]) -> Iterator[None]:
+    """Send the notices given inside the block to `listener` instead of `warnings`."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
+@contextmanager
+def about(file: str | None) -> Iterator[None]:
+    """Name `file` in errors raised inside the block that name none."""
+    try:
+        yield
+    except MatchError as error:
+        raise type(error)(replace(p, file=p.file or file) for p in error.problems) from None

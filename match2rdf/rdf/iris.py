@@ -1,0 +1,87 @@
+"""The IRIs of alignments and scores. docs/graph.md gives the scheme and its reasons."""
+
+import re
+import unicodedata
+from hashlib import sha256
+from urllib.parse import quote
+
+from match2rdf.model import Alignment
+from match2rdf.problems import UsageError
+
+DEFAULT_BASE = "https://w3id.org/match2rdf/id/"
+
+
+def checked(iri: str, option: str, *, fragment: bool = False) -> str:
+    """Return an IRI that the user gave, or refuse it."""
+    from pyoxigraph import NamedNode
+
+    try:
+        NamedNode(iri)
+    except ValueError as error:
+        message = f"{option} needs an absolute IRI such as https://example.org/x, not `{iri}`"
+        raise UsageError(f"{message}: {error}") from None
+    if "#" in iri and not fragment:
+        raise UsageError(f"{option} names a document, so it cannot hold a `#`: {iri}")
+    return iri
+
+
+def as_base(iri: str) -> str:
+    return iri if iri.endswith(("/", ":")) else f"{iri}/"
+
+
+def below(base: str, path: str) -> str:
+    """The IRI of a file at `path` in the folder that is published at `base`."""
+    return as_base(base) + quote(path)
+
+
+def namespace(iri: str) -> str:
+    """What the IRIs of the nodes that belong to an alignment or a score start with."""
+    return f"{iri}-" if "#" in iri else f"{iri}#"
+
+
+def digest(*parts: object) -> str:
+    return sha256("\0".join(map(str, parts)).encode("utf-8", "surrogatepass")).hexdigest()[:20]
+
+
+def identify(
+    alignment: Alignment,
+    base: str | None = None,
+    score_iri: str | None = None,
+    content: str | None = None,
+) -> Alignment:
+    """Give an alignment the IRIs that it lacks, or new ones if `base` is given.
+
+    `content` is the text that it was read from, which is quicker to digest than its statements.
+    """
+    if score_iri is None:
+        score_iri = alignment.score_iri
+        if score_iri is None or (base and score_iri.startswith(DEFAULT_BASE)):
+            score_iri = below(base or DEFAULT_BASE, f"scores/{score_name(alignment)}.ttl")
+    iri = alignment.iri
+    if base is not None:
+        iri = below(base, f"{alignment.name}.ttl")
+    elif iri is None:
+        # Whatever changes a value in the graph must change the IRI, or merging would mix them.
+        edition = alignment.edition and (alignment.edition.iri, alignment.edition.notes)
+        stated = content or (alignment.statements, alignment.style, alignment.imported_from)
+        mark = digest(stated, score_iri, alignment.clock, edition)
+        iri = below(DEFAULT_BASE, f"{mark}/{alignment.name}.ttl")
+    if (iri, score_iri) == (alignment.iri, alignment.score_iri):
+        return alignment
+    return alignment.with_iris(iri, score_iri)
+
+
+def score_name(alignment: Alignment) -> str:
+    """A name that all performances of a score share: from the header, or else from the notes."""
+    file, piece, composer = map(alignment.text, ("scoreFileName", "piece", "composer"))
+    if file or piece:
+        return f"{_slug(piece or file or '')}{digest(file, piece, composer)}"
+    notes = alignment.score_notes
+    written = {(id, notes[anchor].pitch) for anchor, (id, _) in alignment.written_notes.items()}
+    # An alignment without score notes tells nothing about its score, so it shares it with none.
+    return digest(*sorted(map(repr, written))) if written else digest(alignment.name)
+
+
+def _slug(text: str) -> str:
+    letters = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().lower()
+    return "".join(f"{word}-" for word in re.findall(r"[a-z0-9]+", letters[:48]))

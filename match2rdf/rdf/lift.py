@@ -1,0 +1,279 @@
+"""From an alignment to its graph, as Turtle. `table` has the stated values; this adds the rest."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from operator import attrgetter
+from typing import Any
+
+from match2rdf.model import (
+    Alignment,
+    Clock,
+    EditionNote,
+    Info,
+    Link,
+    LinkKind,
+    OmittedSection,
+    PedalEvent,
+    PerformanceNote,
+    ScoreNote,
+    ScoreProperty,
+    Section,
+    Statement,
+    Style,
+    TimeAnnotation,
+    attributes,
+)
+from match2rdf.model.membership import omitted_notes, section_links
+from match2rdf.model.statements import Span
+from match2rdf.model.values import LIST_KEYS
+from match2rdf.rdf import table, turtle
+from match2rdf.rdf.codecs import say_concepts
+from match2rdf.rdf.iris import identify, namespace
+from match2rdf.rdf.names import Names, NoteNames, escape
+from match2rdf.rdf.turtle import Column, say, string
+from match2rdf.rdf.vocabulary import DCTERMS, MATCH, ONTOLOGY_VERSION
+
+
+def lift(alignment: Alignment, *, named: bool = False) -> Iterator[str]:
+    """Give the graph as pieces of Turtle, or of TriG with the alignment's IRI as its name."""
+    lifting = _Lifting(identify(alignment))
+    yield lifting.prefixes()
+    if named:
+        yield "this: {\n\n"
+    yield from lifting.blocks()
+    if named:
+        yield "}\n"
+
+
+def written_name(id: str) -> str:
+    """The fragment of a written note in its score's document."""
+    return f"note-{escape(id)}"
+
+
+def written_blocks(ids: Sequence[str]) -> Iterator[str]:
+    """A score and its written notes. The prefixes of `score_prefixes` must be in force."""
+    yield turtle.block("score:", "match:Score")
+    first = " a match:WrittenNote" + say("match:inScore", "score:")
+    ids_column = Column(ids, table.NOTES[ScoreNote][0].codec.lift, repeats=False)
+    yield from turtle.blocks("written:", list(map(written_name, ids)), first, [ids_column])
+
+
+def score_prefixes(score_iri: str) -> dict[str, str]:
+    return {"match": MATCH, "score": score_iri, "written": namespace(score_iri)}
+
+
+def _refer(predicate: str) -> Callable[[str], str]:
+    return say(predicate, ":{}").format
+
+
+def _refer_to_all(predicate: str) -> Callable[[Sequence[str]], str]:
+    start = say(predicate, ":")
+    return lambda names: start + ", :".join(names)
+
+
+_IN_ALIGNMENT = say("match:alignment", "this:")
+
+
+class _Lifting:
+    def __init__(self, alignment: Alignment) -> None:
+        self.alignment = alignment
+        self.names = Names(alignment)
+        self.written = alignment.written_notes
+
+    def prefixes(self) -> str:
+        iri, score_iri = str(self.alignment.iri), str(self.alignment.score_iri)
+        own = {"this": iri, "": namespace(iri)}
+        return turtle.prefixes({"dcterms": DCTERMS, **score_prefixes(score_iri), **own})
+
+    def blocks(self) -> Iterator[str]:
+        header, infos = _split_header(self.alignment.all(Info))
+        yield self._alignment_block(header)
+        yield turtle.block(":performance", "match:Performance", _IN_ALIGNMENT)
+        for kind in table.STATEMENTS:
+            statements = infos if kind is Info else self.alignment.all(kind)
+            if statements:
+                yield from self._statement_blocks(kind, statements)
+            if kind is Link:
+                yield from self._note_blocks()
+        ids = list(dict.fromkeys(id for id, _ in self.written.values()))
+        yield from written_blocks(ids)
+
+    def _alignment_block(self, header: Mapping[str, Any]) -> str:
+        alignment, style = self.alignment, self.alignment.style
+        usual = Style.usual(style.version)
+        said = [
+            say("dcterms:conformsTo", f"<{ONTOLOGY_VERSION}>"),
+            say("match:name", string(alignment.name)),
+            say("match:score", "score:"),
+            say("match:performance", ":performance"),
+            say("match:version", string(style.version)),
+            say("match:versionInferred", "true") * ("version" not in header),
+            *(table.HEADER[name].lift(v) for name, v in header.items() if name in table.HEADER),
+            say("match:beatDecimals", str(style.beat_decimals))
+            * (style.beat_decimals != usual.beat_decimals),
+            say("match:tickDecimals", str(style.tick_decimals))
+            * (style.tick_decimals != usual.tick_decimals),
+            say("match:pointerComma", "true") * style.pointer_comma,
+        ]
+        if not alignment.states_clock and self._has_ticks():
+            said.append(say("match:assumedClockUnits", turtle.number(alignment.clock.units)))
+            said.append(say("match:assumedClockRate", turtle.number(alignment.clock.rate)))
+        if alignment.imported_from is not None:
+            said.append(say("match:importedFrom", string(alignment.imported_from)))
+        if alignment.edition is not None:
+            said.append(say("match:edition", f"<{alignment.edition.iri}>"))
+        return turtle.block("this:", "match:Alignment", *said)
+
+    def _has_ticks(self) -> bool:
+        notes = self.names.played.notes
+        return self.alignment.imported_from is None or any(n.onset is not None for n in notes)
+
+    def _statement_blocks(self, kind: type[Statement], statements: Sequence[Any]) -> Iterator[str]:
+        order = Column(self.alignment.orders(kind), say("match:order", "{}").format, repeats=False)
+        columns = [order, *_stated(table.STATEMENTS[kind], statements)]
+        first = f" a match:{kind.__name__}{_IN_ALIGNMENT}"
+        if kind is Link:
+            first = ""
+            kinds = Column([s.kind for s in statements], f" a match:{{}}{_IN_ALIGNMENT}".format)
+            columns = [
+                kinds,
+                order,
+                Column(self.names.score.of_link, _refer("match:scoreNote"), repeats=False),
+                Column(self.names.played.of_link, _refer("match:performanceNote"), repeats=False),
+                *columns[1:],
+            ]
+        columns += self._derived(kind, statements)
+        return turtle.blocks(":", self.names.of(kind), first, columns)
+
+    def _derived(self, kind: type[Statement], statements: Sequence[Any]) -> Iterator[Column]:
+        clock = self.alignment.clock
+        if kind is Link:
+            yield Column(list(map(_link_concepts, statements)), say_concepts)
+            members = section_links(self.alignment)
+            yield from _membership("match:section", self.names.of(Section), members, statements)
+        elif kind is PedalEvent:
+            yield _seconds("match:seconds", [event.tick for event in statements], clock)
+        elif kind in (Info, ScoreProperty):
+            yield Column([s.value if s.key in LIST_KEYS else None for s in statements], _say_items)
+        elif kind in (Section, OmittedSection, TimeAnnotation):
+            yield Column([attributes.concepts(s.attributes) for s in statements], say_concepts)
+        if kind is TimeAnnotation:
+            yield Column(
+                [tuple(sorted(set(s.ticks))) for s in statements],
+                lambda ticks: say("match:seconds", *(f"{clock.seconds(t):.6f}" for t in ticks)),
+            )
+        if kind is Section:
+            yield _seconds("match:startSeconds", [s.start_tick for s in statements], clock)
+            yield _seconds("match:endSeconds", [s.end_tick for s in statements], clock)
+        if issubclass(kind, Span) and self.alignment.edition is not None:
+            spans = self.alignment.edition.spans
+            yield Column(
+                [spans.get((s.start, s.end)) for s in statements],
+                lambda iris: say("match:meiMeasure", *(f"<{iri}>" for iri in sorted(iris))),
+            )
+
+    def _note_blocks(self) -> Iterator[str]:
+        score, played, clock = self.names.score, self.names.played, self.alignment.clock
+        yield from self._side(ScoreNote, score, list(self._derived_of_score_notes(score.notes)))
+        seconds = [
+            _seconds("match:onsetSeconds", [note.onset for note in played.notes], clock),
+            _seconds("match:offsetSeconds", [note.offset for note in played.notes], clock),
+        ]
+        yield from self._side(PerformanceNote, played, seconds)
+
+    def _side(self, kind: type, side: NoteNames[Any], derived: list[Column]) -> Iterator[str]:
+        links = self.names.links
+        declared_by = [", :".join([links[n] for n in numbers]) for numbers in side.declared_by]
+        columns = [
+            *_stated(table.NOTES[kind], side.notes),
+            *derived,
+            Column(declared_by, _refer("match:declaredBy"), repeats=False),
+        ]
+        yield from turtle.blocks(":", side.names, f" a match:{kind.__name__}{_IN_ALIGNMENT}", columns)
+        for name, id in side.undeclared.items():
+            yield f":{name} match:id {string(id)} .\n\n"
+
+    def _derived_of_score_notes(self, notes: Sequence[ScoreNote]) -> Iterator[Column]:
+        alignment = self.alignment
+        written = [self.written[note.id] for note in notes]
+        yield Column([note.attributes for note in notes], _say_meaning)
+        yield Column([number for _, number in written], say("match:pass", "{}").format)
+        refer = say("match:writtenNote", "written:{}").format
+        yield Column([written_name(id) for id, _ in written], refer, repeats=False)
+        if alignment.omitted_sections:
+            names, members = self.names.of(OmittedSection), omitted_notes(alignment)
+            for column in _membership("match:omittedIn", names, members, alignment.score_notes):
+                by_id = dict(zip(alignment.score_notes, column.values, strict=True))
+                yield column._replace(values=[by_id[note.id] for note in notes])
+        if alignment.edition is not None:
+            yield Column([alignment.edition.notes.get(note.id) for note in notes], _say_edition)
+
+
+def _stated(rows: Iterable[table.Row], objects: Sequence[Any]) -> Iterator[Column]:
+    for row in rows:
+        values = list(map(attrgetter(row.attribute), objects))
+        if values and not (values[0] is None and values.count(None) == len(values)):
+            yield Column(values, row.codec.lift, row.repeats)
+
+
+def _split_header(infos: Iterable[Info]) -> tuple[dict[str, Any], list[Info]]:
+    """Move the values that the alignment has a property for from their lines to it."""
+    header: dict[str, Any] = {}
+    seen, rest = set(), []
+    for info in infos:
+        name = table.header_property(info.key)
+        if name and name not in seen and table.fits_header(name, info.value):
+            if info.value is not None:
+                header[name] = info.value
+            info = replace(info, value=None)
+        seen.add(name)
+        rest.append(info)
+    return header, rest
+
+
+def _seconds(predicate: str, ticks: Sequence[Any], clock: Clock) -> Column:
+    per_second = clock.ticks_per_second
+    seconds = [None if tick is None else float(tick) / per_second for tick in ticks]
+    return Column(seconds, say(predicate, "%.6f").__mod__, repeats=False)
+
+
+def _membership(
+    predicate: str, names: Sequence[str], members: Sequence[Sequence[int]], nodes: Any
+) -> Iterator[Column]:
+    """Turn the members of each section into the sections of each member."""
+    sections: dict[int, list[str]] = defaultdict(list)
+    for name, positions in zip(names, members, strict=True):
+        for position in positions:
+            sections[position].append(name)
+    if sections:
+        values = [tuple(sections[n]) if n in sections else None for n in range(len(nodes))]
+        yield Column(values, _refer_to_all(predicate))
+
+
+def _link_concepts(link: Link) -> tuple[str, ...]:
+    """A line with a virtual played note tells of its link in the score note's attributes."""
+    if link.kind is LinkKind.VIRTUAL_PERFORMANCE:
+        return attributes.concepts(link.all_attributes)
+    words = (*link.attributes, link.keyword) if link.keyword else link.attributes
+    return attributes.concepts(words) if words else ()
+
+
+def _say_meaning(words: tuple[str, ...]) -> str:
+    numbers = {"match:voice": attributes.voice(words), "match:staff": attributes.staff(words)}
+    said = [say(name, str(value)) for name, value in numbers.items() if value is not None]
+    return "".join(said) + say_concepts(attributes.concepts(words))
+
+
+def _say_items(value: object) -> str:
+    items = dict.fromkeys(filter(None, map(str.strip, str(value).split(","))))
+    numeric = all(item.isascii() and item.isdigit() and len(item) < 10 for item in items)
+    return say("match:item", *(str(int(item)) if numeric else string(item) for item in items))
+
+
+def _say_edition(note: EditionNote) -> str:
+    return (
+        say("match:meiNote", f"<{note.note}>")
+        + say("match:meiMeasure", f"<{note.measure}>") * (note.measure is not None)
+        + say("match:linkMethod", string(note.method))
+    )
