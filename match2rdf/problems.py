@@ -1,5 +1,6 @@
 """Errors and notices: what is wrong, where, and what to do about it."""
 
+import logging
 import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator
@@ -65,7 +66,7 @@ class UsageError(MatchError):
 
 
 class MatchWarning(UserWarning):
-    """How a notice reaches a program that has not asked for notices with `notices_to`."""
+    """How a warning reaches a program that has not asked for notices with `notices_to`."""
 
 
 _listener: ContextVar[Callable[[Problem], None] | None] = ContextVar("listener", default=None)
@@ -74,10 +75,12 @@ _listener: ContextVar[Callable[[Problem], None] | None] = ContextVar("listener",
 def notify(problem: Problem) -> None:
     """Tell the user something that does not stop the work."""
     listener = _listener.get()
-    if listener is None:
-        warnings.warn(str(problem), MatchWarning, stacklevel=3)
-    else:
+    if listener is not None:
         listener(problem)
+    elif problem.severity == "info":
+        logging.getLogger("match2rdf").info("%s", problem)
+    else:
+        warnings.warn(str(problem), MatchWarning, stacklevel=3)
 
 
 def warn(message: str, file: str | None = None, line: int | None = None) -> None:
@@ -90,7 +93,7 @@ def inform(message: str, file: str | None = None, line: int | None = None) -> No
 
 @contextmanager
 def notices_to(listener: Callable[[Problem], None]) -> Iterator[None]:
-    """Send the notices given inside the block to `listener` instead of `warnings`."""
+    """Send the notices given inside the block to `listener` instead of `warnings` and `logging`."""
     token = _listener.set(listener)
     try:
         yield

@@ -13,12 +13,12 @@ if TYPE_CHECKING:
     from pyoxigraph import Quad
 
 
-def quads(source: Source, syntax: str, base: str | None = None) -> Iterator["Quad"]:
+def quads(source: Source, syntax: str, base: str | None = None, *, fresh_blank_nodes: bool = False) -> Iterator["Quad"]:
     from match2rdf.rdf.syntaxes import read_quads
 
     if syntax != "rdfxml" or source.xml_root is None or source.xml_root in ("mei", "html"):
         source.expect_text("RDF")
-    return read_quads(source.utf8(), syntax, source.file, base)
+    return read_quads(source.utf8(), syntax, source.file, base, fresh_blank_nodes=fresh_blank_nodes)
 
 
 def read(source: Source, options: ReadOptions) -> list[Alignment]:

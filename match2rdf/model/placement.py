@@ -11,6 +11,7 @@ from match2rdf.model.statements import (
     Link,
     PedalEvent,
     ScoreProperty,
+    Section,
     Span,
     Statement,
     TimeAnnotation,
@@ -51,6 +52,8 @@ def place(ordered: Sequence[Statement], new: Sequence[Statement]) -> list[Statem
 
 
 def _block(statement: Statement) -> int:
+    if isinstance(statement, Section) and statement.start_tick is not None:
+        return _BLOCKS.index(Link)  # As in the paper, it heads the links that it holds.
     return next(n for n, kind in enumerate(_BLOCKS) if isinstance(statement, kind))
 
 
@@ -67,5 +70,7 @@ def _times(statement: Statement, notes: Alignment) -> Iterator[tuple[int, float]
             yield _TICKS, float(statement.tick)
         case ScoreProperty() | TimeAnnotation():
             yield _BEATS, float(statement.onset)
+        case Section(start_tick=tick) if tick is not None:
+            yield _TICKS, notes.clock.seconds(tick) - 1e-7
         case Span():
             yield _BEATS, float(statement.start)

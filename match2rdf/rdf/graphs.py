@@ -31,6 +31,10 @@ def from_rdflib(graph: rdflib.Graph) -> Iterator[ox.Quad]:
             raise MatchError(f"{' '.join(map(repr, triple[:3]))} is not RDF: {error}") from None
 
 
+def to_ntriples(term: rdflib.term.Node) -> str:
+    return str(_oxigraph_term(term))
+
+
 def _rdflib_term(term: Any) -> rdflib.term.Node:
     if isinstance(term, ox.NamedNode):
         return rdflib.URIRef(term.value)

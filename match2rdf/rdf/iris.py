@@ -75,13 +75,13 @@ def score_name(alignment: Alignment) -> str:
     """A name that all performances of a score share: from the header, or else from the notes."""
     file, piece, composer = map(alignment.text, ("scoreFileName", "piece", "composer"))
     if file or piece:
-        return f"{_slug(piece or file or '')}{digest(file, piece, composer)}"
+        return f"{slug(piece or file or '')}{digest(file, piece, composer)}"
     notes = alignment.score_notes
     written = {(id, notes[anchor].pitch) for anchor, (id, _) in alignment.written_notes.items()}
     # An alignment without score notes tells nothing about its score, so it shares it with none.
     return digest(*sorted(map(repr, written))) if written else digest(alignment.name)
 
 
-def _slug(text: str) -> str:
+def slug(text: str) -> str:
     letters = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().lower()
     return "".join(f"{word}-" for word in re.findall(r"[a-z0-9]+", letters[:48]))

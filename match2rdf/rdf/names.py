@@ -110,17 +110,19 @@ class Names:
             return list(map(f"{_NUMBERED[kind]}-{{}}".format, numbers))
         return _distinct(map(_name, self._alignment.all(kind)))
 
-    def lines(self) -> dict[str, int | None]:
-        """The line of the file that each node comes from."""
+    def lines(self) -> dict[str, list[int]]:
+        """The lines that each node comes from. A note has those that declare its id."""
         alignment = self._alignment
         lines = {
-            name: statement.line
+            name: [statement.line]
             for kind in set(map(type, alignment.statements))
             for name, statement in zip(self.of(kind), alignment.all(kind), strict=True)
+            if statement.line is not None
         }
         for side in (self.score, self.played):
-            for name, links in zip(side.names, side.declared_by, strict=True):
-                lines[name] = alignment.links[links[0]].line
+            for name, positions in zip(side.names, side.declared_by, strict=True):
+                own = [line for n in positions if (line := alignment.links[n].line) is not None]
+                lines[name] = own + (lines[name.partition(".")[0]] if "." in name else [])
         return lines
 
 

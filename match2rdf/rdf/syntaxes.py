@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
 
 from pyoxigraph import Quad, RdfFormat, parse, serialize
 
@@ -25,14 +26,19 @@ _PLACE = re.compile(r"^Parser error (?:at|between) [^:]*: ")
 
 
 def read_quads(
-    data: bytes, syntax: str, file: str | None = None, base: str | None = None
+    data: bytes,
+    syntax: str,
+    file: str | None = None,
+    base: str | None = None,
+    *,
+    fresh_blank_nodes: bool = False,
 ) -> Iterator[Quad]:
     """Parse UTF-8 RDF. Nothing is fetched: a remote JSON-LD context is an error."""
     if syntax == "rdfxml":
         check_entities(data, file)
     check_nesting(data, syntax, file)
     try:
-        yield from parse(data, SYNTAXES[syntax], base_iri=base)
+        yield from parse(data, SYNTAXES[syntax], base_iri=base, rename_blank_nodes=fresh_blank_nodes)
     except SyntaxError as error:
         cause = _PLACE.sub("", error.msg)
         if "LoadDocumentCallback" in cause:
@@ -48,7 +54,7 @@ def quads_of(alignment: Alignment, *, named: bool = False) -> Iterator[Quad]:
 
 
 def write_quads(
-    quads: Iterable[Quad], syntax: str, prefixes: Mapping[str, str] | None = None
+    quads: Iterable[Any], syntax: str, prefixes: Mapping[str, str] | None = None
 ) -> bytes:
     if syntax == "rdfxml":
         quads = map(_fit_for_xml, quads)

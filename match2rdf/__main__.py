@@ -1,0 +1,4 @@
+from match2rdf.cli import main
+
+if __name__ == "__main__":
+    main()

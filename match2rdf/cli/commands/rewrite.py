@@ -1,0 +1,52 @@
+import click
+
+from match2rdf.cli import shared
+from match2rdf.options import ReadOptions
+
+
+@click.command(
+    epilog=shared.examples(
+        "rewrite old.match --match-version 1.1.0 -o new.match",
+        "rewrite take.match --repair --compact -o mended.match",
+        "rewrite take.match --expand --edition score.mei",
+    )
+)
+@shared.single_input
+@click.option("-o", "--output", type=shared.PATH, default="-", help="A match or RDF file.")
+@click.option("--repair", is_flag=True, help="Leave one declaration of each note.")
+@click.option("--expand", is_flag=True, help="Turn omitted sections into deletions; needs --edition.")
+@click.option("--compact", is_flag=True, help="Turn long runs of deletions into omitted sections.")
+@click.option("--min-run", type=click.IntRange(min=1), metavar="N", default=8, show_default=True,
+              help="The fewest deletions that --compact turns into a section.")  # fmt: skip
+@click.option("--find-attempts", is_flag=True, help="Add a section wherever the player jumps back.")
+@click.option("--match-version", type=click.Choice(["1.0.0", "1.1.0"]), help="The version to write.")
+@click.option("--partitura", is_flag=True,
+              help="Spell pointers virtualPnote(n1,), as partitura 1.9.0 needs them.")  # fmt: skip
+@shared.reading
+def rewrite(
+    source: str,
+    output: str,
+    repair: bool,
+    expand: bool,
+    compact: bool,
+    min_run: int,
+    find_attempts: bool,
+    match_version: str | None,
+    partitura: bool,
+    options: ReadOptions,
+) -> None:
+    """Mend a match file, or restate it in another version.
+
+    The changes are made in the order of the options below, and reported on standard error.
+    """
+    from match2rdf import rewriting
+
+    changes = rewriting.Changes(
+        repair=repair,
+        expand=expand,
+        compact=min_run if compact else None,
+        find_attempts=find_attempts,
+        version=match_version,
+        pointer_commas=partitura,
+    )
+    rewriting.rewrite(source, output, changes, options)

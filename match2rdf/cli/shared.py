@@ -1,0 +1,123 @@
+"""The options that several commands have, so that they agree."""
+
+import re
+from collections.abc import Callable
+from decimal import Decimal
+from functools import wraps
+from typing import Any
+
+import click
+
+from match2rdf.batch import Workers
+from match2rdf.cli.console import progress
+from match2rdf.formats.table import READABLE
+from match2rdf.limits import MAX_SIZE
+from match2rdf.model import Clock
+from match2rdf.options import ReadOptions, WriteOptions
+
+Command = Callable[..., Any]
+
+PATH = click.Path(allow_dash=True, readable=False)
+FILE = click.Path(dir_okay=False, readable=False)
+
+inputs = click.argument("inputs", metavar="INPUT...", nargs=-1, required=True, type=PATH)
+single_input = click.argument("source", metavar="INPUT", type=PATH)
+strict = click.option("--strict", is_flag=True, help="Count warnings as failures.")
+
+
+def _parsed(pattern: str, expected: str, make: Callable[..., Any]) -> Callable[..., Any]:
+    def callback(_context: click.Context, _option: click.Parameter, text: str | None) -> Any:
+        found = re.fullmatch(pattern, text or "", re.IGNORECASE)
+        if text is not None and not found:
+            raise click.BadParameter(f"expected {expected}")
+        return make(*found.groups()) if found else None
+
+    return callback
+
+
+def _size(number: str, unit: str) -> int:
+    return int(float(number) * 1024 ** {"k": 1, "g": 3}.get(unit.lower(), 2))
+
+
+_WHOLE = r"([1-9][0-9]{0,11})"
+_READING = (
+    click.option("--from", "from_", type=click.Choice(READABLE), metavar="FORMAT",
+                 help=f"The input's format, if its name and content mislead: {', '.join(READABLE)}."),
+    click.option("--base", metavar="IRI", help="The folder in which the result will be published."),
+    click.option("--score-iri", metavar="IRI", help="The score's IRI."),
+    click.option("--edition", type=FILE, help="An MEI or MusicXML score to link the notes to."),
+    click.option("--edition-iri", metavar="IRI",
+                 help="Where the MEI is published. Alone, it takes anchors as the MEI's ids."),
+    click.option("--performance", type=FILE, help="A MIDI file that fills in what a table lacks."),
+    click.option("--clock", metavar="UNITS,RATE",
+                 callback=_parsed(f"{_WHOLE}[,:/]{_WHOLE}", "two numbers such as 480,500000",
+                                  lambda units, rate: Clock(int(units), int(rate))),
+                 help="The clock of a file whose header has none.  [default: 480,500000]"),
+    click.option("--no-pedals", is_flag=True, help="Leave pedal events out."),
+    click.option("--lenient", is_flag=True, help="Keep unreadable lines instead of stopping."),
+    click.option("--max-size", metavar="SIZE",
+                 callback=_parsed(r"([0-9]{1,9}(?:\.[0-9]+)?) ?([kmg]?)i?b?", "a size such as 2G", _size),
+                 help=f"The most that an input may hold, unpacked.  [default: {MAX_SIZE >> 20}M]"),
+)  # fmt: skip
+_WORKERS = (
+    click.option("-j", "--jobs", type=click.IntRange(min=1), metavar="N",
+                 help="The number of processes.  [default: one for each core]"),
+    click.option("--scheduler", metavar="ADDRESS", help="Work on this Dask cluster instead."),
+)  # fmt: skip
+_AUDIO = (
+    click.option("--audio-iri", metavar="IRI",
+                 help="For MELD: the recording. {name} stands for each input's name."),
+    click.option("--audio-offset", metavar="SECONDS",
+                 callback=_parsed(r"([-+]?[0-9]{0,9}\.?[0-9]{1,9})", "a number of seconds", Decimal),
+                 help="For MELD: what to add to a note's time to get the recording's."),
+)  # fmt: skip
+
+
+def _with(options: tuple[Callable[[Command], Command], ...], command: Command) -> Command:
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+def reading(command: Command) -> Command:
+    """Add the options for reading, and pass them to the command as `options`."""
+
+    @wraps(command)
+    def run(**given: Any) -> Any:
+        same = ("base", "score_iri", "edition", "edition_iri", "performance", "clock", "lenient")
+        options = ReadOptions(
+            format=given.pop("from_"),
+            pedals=not given.pop("no_pedals"),
+            max_size=given.pop("max_size") or MAX_SIZE,
+            **{name: given.pop(name) for name in same},
+        )
+        return command(options=options, **given)
+
+    return _with(_READING, run)
+
+
+def working(command: Command) -> Command:
+    """Add the options for batches, and pass them to the command as `workers`."""
+
+    @wraps(command)
+    def run(jobs: int | None, scheduler: str | None, **given: Any) -> Any:
+        with progress(command.__name__) as advance:
+            return command(workers=Workers(jobs=jobs, scheduler=scheduler, progress=advance), **given)
+
+    return _with(_WORKERS, run)
+
+
+def audio(command: Command) -> Command:
+    """Add the options for a recording, and pass them to the command as `writing`."""
+
+    @wraps(command)
+    def run(audio_iri: str | None, audio_offset: Decimal | None, **given: Any) -> Any:
+        writing = WriteOptions(audio_iri=audio_iri, audio_offset=audio_offset or Decimal(0))
+        return command(writing=writing, **given)
+
+    return _with(_AUDIO, run)
+
+
+def examples(*lines: str) -> str:
+    """An epilog that Click does not rewrap."""
+    return "\b\nExamples:\n" + "".join(f"  match2rdf {line}\n" for line in lines)

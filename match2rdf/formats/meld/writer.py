@@ -1,0 +1,140 @@
+"""Write alignments as MELD: in one document, or as a folder of linked documents."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from urllib.parse import quote
+
+from match2rdf.formats.meld.documents import Iri, Node, as_jsonld, as_turtle
+from match2rdf.formats.meld.segments import segment_nodes
+from match2rdf.formats.meld.takes import Take, takes_of
+from match2rdf.formats.meld.timelines import timeline_nodes
+from match2rdf.model import Alignment, EditionLinks
+from match2rdf.model.values import plain
+from match2rdf.options import WriteOptions
+from match2rdf.problems import UsageError, count, warn
+from match2rdf.rdf import iris
+from match2rdf.rdf.names import escape
+
+_SYNTAXES = {"meld": (".ttl", as_turtle), "meld-jsonld": (".jsonld", as_jsonld)}
+
+
+def write(alignments: Sequence[Alignment], options: WriteOptions) -> Iterator[bytes]:
+    extension, serialize = _SYNTAXES[str(options.format)]
+    name = options.file_name or f"{alignments[0].name}.meld{extension}"
+    yield serialize(_Set(alignments, options, name).documents[name])
+
+
+def write_folder(alignments: Sequence[Alignment], options: WriteOptions) -> Mapping[str, bytes]:
+    _, serialize = _SYNTAXES[str(options.format)]
+    documents = _Set(alignments, options, None).documents
+    return {name: serialize(nodes) for name, nodes in documents.items()}
+
+
+def score_document(links: EditionLinks, alignment: Alignment) -> str:
+    """The name, without extension, of the document at which a client starts."""
+    if links.document is not None:
+        return f"{iris.slug(links.document.name)}{iris.digest(links.iri)[:8]}.score"
+    # Anchors that were taken on trust do not show that two alignments are of one piece.
+    mark = iris.digest(links.iri, alignment.score_iri)[:8]
+    return f"{iris.slug(alignment.text('piece') or '')}{mark}.score"
+
+
+class _Set:
+    """The documents for some alignments. With `single`, they all go into the one of that name."""
+
+    def __init__(
+        self, alignments: Sequence[Alignment], options: WriteOptions, single: str | None
+    ) -> None:
+        alignments = [iris.identify(alignment) for alignment in alignments]
+        self.options = options
+        self.single = single
+        mark = iris.digest(*(alignment.iri for alignment in alignments))
+        self.base = iris.checked(options.base or f"{iris.DEFAULT_BASE}{mark}/", "--base")
+        self.documents: dict[str, list[Node]] = defaultdict(list)
+        self.names: set[str] = set()
+        scores: dict[str, list[tuple[Alignment, EditionLinks]]] = defaultdict(list)
+        for alignment in alignments:
+            if alignment.edition is None:
+                raise UsageError(
+                    "MELD points into an MEI edition: give --edition FILE, or --edition-iri IRI if"
+                    " the anchors are its xml:ids",
+                    alignment.file,
+                )
+            name = score_document(alignment.edition, alignment)
+            scores[name].append((alignment, alignment.edition))
+        for name, group in scores.items():
+            self._add_score(name, group, is_start=len(scores) == 1)
+        if options.audio_iri is None:
+            first = alignments[0]
+            warn(
+                f"no audio was given for {count(len(alignments), 'performance')}, and clients need"
+                f" some: publish it as {self._audio(first)}{' and so on' * (len(alignments) > 1)},"
+                " or give --audio-iri",
+                first.file if len(alignments) == 1 else None,
+            )
+
+    def _place(self, name: str) -> tuple[list[Node], Iri]:
+        """The nodes of a document, and its IRI. In a single document, that is a fragment."""
+        if self.single is None:
+            file = name + _SYNTAXES[str(self.options.format)][0]
+            return self.documents[file], Iri(iris.below(self.base, file))
+        # No xml:id has a tilde, so these fragments cannot clash with those of segments.
+        fragment = "~" + ".".join(map(escape, name.split(".")))
+        return self.documents[self.single], Iri(f"{iris.below(self.base, self.single)}#{fragment}")
+
+    def _add_score(
+        self, name: str, group: Sequence[tuple[Alignment, EditionLinks]], is_start: bool
+    ) -> None:
+        nodes, score = self._place(name)
+        if self.single is not None and is_start:
+            score = Iri(score.partition("#")[0])
+        first, links = group[0]
+        position, line = len(nodes), None
+        if links.document is not None:
+            segments, line = self._place(name.removesuffix("score") + "segments")
+            segments += segment_nodes(links.document, links.iri, line.partition("#")[0], line)
+        performances = []
+        for alignment, links in group:
+            own = alignment.name
+            while own.casefold() in self.names:
+                own += "-2"
+            self.names.add(own.casefold())
+            for take in takes_of(alignment, links.notes):
+                performances.append(self._add_take(alignment, own, take, score, links.iri))
+        said = {
+            "dcterms:title": first.text("piece") or (links.document and links.document.title),
+            "mo:published_as": Iri(links.iri),
+            "meld:segments": line,
+            "skos:related": performances,
+        }
+        nodes[position:position] = [
+            Node(score, ["mo:Score"], said),
+            Node(links.iri, ["mo:PublishedScore"], {}),
+        ]
+
+    def _add_take(self, alignment: Alignment, name: str, take: Take, score: Iri, mei: str) -> Iri:
+        nodes, performance = self._place(name + take.suffix)
+        instants, timeline = self._place(f"{name}{take.suffix}.timeline")
+        signal, interval = (Iri(iris.namespace(performance) + n) for n in ("signal", "interval"))
+        said = {
+            "rdfs:label": take.label,
+            "mo:performance_of": score,
+            "mo:recorded_as": signal,
+            "meld:offset": plain(self.options.audio_offset),
+        }
+        audio = Iri(self._audio(alignment))
+        nodes += [
+            Node(performance, ["mo:Performance"], said),
+            Node(signal, ["mo:Signal"], {"mo:available_as": audio, "mo:time": interval}),
+            Node(interval, ["tl:Interval"], {"tl:onTimeLine": timeline}),
+        ]
+        instants += timeline_nodes(take, timeline, mei)
+        return performance
+
+    def _audio(self, alignment: Alignment) -> str:
+        given = self.options.audio_iri
+        if given is not None:
+            given = given.replace("{name}", quote(alignment.name))
+            return iris.checked(given, "--audio-iri", fragment=True)
+        file = (alignment.text("audioFileName") or "").replace("\\", "/").rpartition("/")[2]
+        return iris.below(self.base, f"audio/{file.strip('.') or alignment.name + '.mp3'}")

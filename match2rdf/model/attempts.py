@@ -1,0 +1,107 @@
+"""The attempts of a rehearsal: those that its sections state, or those that its links show."""
+
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+from match2rdf.model import attributes
+from match2rdf.model.alignment import Alignment
+from match2rdf.model.folding import Folding
+from match2rdf.model.statements import LinkKind, Section
+from match2rdf.model.values import Number
+
+_REHEARSAL = {attributes.REHEARSAL, attributes.REHEARSAL_REPETITION}
+_ADDED = {attributes.REALIZATION, attributes.SUSTAINED_REALIZATION, attributes.TRILL}
+
+
+class _Stroke(NamedTuple):
+    tick: Number
+    onset: Decimal
+    release: Number
+    offset: Decimal
+    score_id: str
+    is_labelled: bool
+    """Whether its link says that it is a repetition."""
+
+
+def is_attempt(section: Section) -> bool:
+    """Whether a section has ticks and says that it is part of a rehearsal."""
+    named = _REHEARSAL.intersection(attributes.concepts(section.attributes))
+    return section.start_tick is not None and bool(named)
+
+
+def propose_attempts(alignment: Alignment) -> list[Section]:
+    """A section for each run between the places where the player jumps back, if there are any."""
+    if not any(link.kind is LinkKind.VIRTUAL_SCORE for link in alignment.links):
+        return []
+    runs = _split(sorted(_strokes(alignment)))
+    if len(runs) < 2:
+        return []
+    folding = Folding(alignment)
+    taken = {section.id for section in (*alignment.sections, *alignment.omitted_sections)}
+    ids = (id for n in range(1, len(runs) + len(taken) + 1) if (id := f"s{n}") not in taken)
+    played: set[str] = set()
+    sections = []
+    for run, following in zip(runs, [*runs[1:], None], strict=True):
+        start, end = min(s.onset for s in run), max(s.offset for s in run)
+        last = max(max(s.tick, s.release) for s in run)
+        again = any(stroke.score_id in played for stroke in run)
+        played.update(stroke.score_id for stroke in run)
+        sections.append(
+            Section(
+                next(ids),
+                start,
+                end,
+                *folding.span(start, max(s.onset for s in run), end),
+                ("rehearsal_repetition" if again else "rehearsal",),
+                run[0].tick,
+                last if following is None else min(last, following[0].tick),
+            )
+        )
+    return sections
+
+
+def _strokes(alignment: Alignment) -> Iterator[_Stroke]:
+    """The played notes that show where in the score the player is."""
+    for link in alignment.links:
+        if link.kind not in (LinkKind.MATCH, LinkKind.VIRTUAL_SCORE):
+            continue
+        written, played = alignment.score_note(link), alignment.performance_note(link)
+        if not written or not played or written.onset is None or played.onset is None:
+            continue
+        concepts = attributes.concepts(link.attributes)
+        labelled = bool(_REHEARSAL.intersection(concepts))
+        if link.kind is LinkKind.VIRTUAL_SCORE and not labelled:
+            trilled = attributes.TRILL in attributes.concepts(written.attributes)
+            if trilled or written.pitch != played.pitch:
+                continue
+        if not _ADDED.intersection(concepts):
+            release, offset = played.offset or played.onset, written.offset or written.onset
+            yield _Stroke(played.onset, written.onset, release, offset, written.id, labelled)
+
+
+def _split(strokes: Sequence[_Stroke]) -> list[list[_Stroke]]:
+    runs: list[list[_Stroke]] = []
+    first_tick: dict[str, Number] = {}
+    reached = Decimal("-Infinity")
+    for stroke in strokes:
+        again = stroke.score_id in first_tick
+        # A note that still lasts may be struck again, and hands may be up to a beat apart.
+        over = stroke.onset < reached and stroke.offset <= reached - (0 if again else 1)
+        if not runs or over or (again and stroke.is_labelled):
+            early: list[_Stroke] = []
+            while runs and len(runs[-1]) > 1 and _leads_into(runs[-1][-1], stroke, first_tick):
+                early.insert(0, runs[-1].pop())
+            runs.append(early)
+            first_tick = {s.score_id: s.tick for s in early}
+            reached = stroke.onset
+        runs[-1].append(stroke)
+        first_tick.setdefault(stroke.score_id, stroke.tick)
+        reached = max(reached, stroke.onset)
+    return runs
+
+
+def _leads_into(before: _Stroke, stroke: _Stroke, first_tick: dict[str, Number]) -> bool:
+    """Whether a long note that was struck again already belonged to the new attempt."""
+    repeated = first_tick[before.score_id] != before.tick
+    return before.tick == stroke.tick or (repeated and before.onset <= stroke.onset < before.offset)

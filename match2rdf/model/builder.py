@@ -1,0 +1,106 @@
+"""Build an alignment from notes and any many-to-many pairs of them."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+from match2rdf.model.alignment import Alignment
+from match2rdf.model.notes import PerformanceNote, ScoreNote
+from match2rdf.model.placement import place
+from match2rdf.model.statements import Info, Link, LinkKind, Statement
+from match2rdf.model.values import Value
+from match2rdf.problems import MatchError
+
+N = TypeVar("N", ScoreNote, PerformanceNote)
+
+
+@dataclass(frozen=True, slots=True)
+class Pair:
+    """A score note and a played note, by id. With one of them None, it is a note on its own."""
+
+    score: str | None
+    performance: str | None
+    attributes: tuple[str, ...] = ()
+    ornament: bool = False
+    """Whether the played note only ornaments the score note. The attributes are then its types."""
+
+
+def build(
+    score_notes: Iterable[ScoreNote],
+    performance_notes: Iterable[PerformanceNote],
+    pairs: Iterable[Pair | tuple[str, str] | tuple[str, str, Sequence[str]]],
+    statements: Iterable[Statement] = (),
+    header: Mapping[str, Value] | None = None,
+) -> Alignment:
+    """Make a 1.1.0 alignment in which one line declares each note, and all others point at it.
+
+    The links keep the order of `pairs`. A note in no pair becomes a deletion or an insertion.
+    `statements` are sections, pedal events and the like; each is put in its place. The header
+    gets the version and the usual clock, unless `header` gives another clock.
+    """
+    entries = {"matchFileVersion": "1.1.0", "midiClockUnits": 480, "midiClockRate": 500_000}
+    infos = [Info(key, value) for key, value in {**entries, **(header or {})}.items()]
+    given = [p if isinstance(p, Pair) else Pair(p[0], p[1], *map(tuple, p[2:])) for p in pairs]
+    links = link_up(score_notes, performance_notes, given)
+    return Alignment(tuple(place([*infos, *links], list(statements))))
+
+
+def link_up(
+    score_notes: Iterable[ScoreNote],
+    performance_notes: Iterable[PerformanceNote],
+    pairs: Sequence[Pair],
+) -> list[Statement]:
+    """The links of `build`, without a header."""
+    score, played = _by_id(score_notes, "score"), _by_id(performance_notes, "played")
+    for pair in pairs:
+        for id, notes, side in ((pair.score, score, "score"), (pair.performance, played, "played")):
+            if id is not None and id not in notes:
+                raise MatchError(f"a pair names the {side} note {id}, which is not among the notes")
+    pairs = list(dict.fromkeys(pairs))
+    links: dict[Pair, Link] = {}
+
+    def rank(pair: Pair) -> tuple[object, ...]:
+        written, heard = score[str(pair.score)], played[str(pair.performance)]
+        time = heard.onset_seconds if heard.onset is None else heard.onset
+        differs = written.pitch != heard.pitch
+        return not pair.ornament, bool(pair.attributes), differs, time or 0, written.onset or 0
+
+    ranked = sorted((p for p in pairs if None not in (p.score, p.performance)), key=rank)
+    # Each note leaves these when a line declares it. Plain matches come first, as in the paper.
+    for plain_only in (True, False):
+        for pair in ranked:
+            free = pair.score in score and pair.performance in played and not pair.attributes
+            if pair not in links and (pair.ornament or free or not plain_only):
+                links[pair] = _link(pair, score, played)
+    for pair in pairs:
+        if pair.performance is None and pair.score in score:
+            links[pair] = Link.between(score.pop(pair.score), None)
+        elif pair.score is None and pair.performance in played:
+            links[pair] = Link.between(None, played.pop(pair.performance))
+    alone = [Link.between(note, None) for note in score.values()]
+    alone += [Link.between(None, note) for note in played.values()]
+    return place([links[pair] for pair in pairs if pair in links], alone)
+
+
+def _link(pair: Pair, score: dict[str, ScoreNote], played: dict[str, PerformanceNote]) -> Link:
+    score_id, played_id = str(pair.score), str(pair.performance)
+    heard = played.pop(played_id, played_id)
+    if pair.ornament:
+        kind = LinkKind.VIRTUAL if isinstance(heard, str) else LinkKind.ORNAMENT
+        return Link(kind, score_id, heard, pair.attributes)
+    written = score.pop(score_id, None)
+    if written is None:
+        return Link.between(score_id, heard, pair.attributes)
+    # A line that declares a score note has that note's list alone, so the pair's go there.
+    extra = tuple(word for word in pair.attributes if word not in written.attributes)
+    if extra:
+        written = replace(written, attributes=written.attributes + extra)
+    return Link.between(written, heard)
+
+
+def _by_id(notes: Iterable[N], side: str) -> dict[str, N]:
+    found: dict[str, N] = {}
+    for note in notes:
+        if found.setdefault(note.id, note) != note:
+            raise MatchError(f"two different {side} notes have the id {note.id}")
+    return found
