@@ -1,10 +1,11 @@
 """An edition of the score, and the links from an alignment into it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
+from itertools import accumulate
 from typing import Literal
 from urllib.parse import quote
 
@@ -48,6 +49,10 @@ class Measure:
     key: KeySignature | None
     notes: tuple[PrintedNote, ...]
 
+    @property
+    def beats_per_quarter(self) -> Fraction:
+        return Fraction(self.meter.denominator, 4) if self.meter else Fraction(1)
+
 
 @dataclass(frozen=True, slots=True)
 class Segment:
@@ -64,6 +69,7 @@ class Edition:
     """The notes of an MEI document, measure by measure as they are written."""
 
     name: str
+    """The name under which to publish `mei`."""
     mei: bytes = field(repr=False)
     """The document that the ids belong to."""
     is_changed: bool
@@ -75,11 +81,19 @@ class Edition:
     """The measures as they are played when every repeat is taken."""
 
     @cached_property
+    def starts(self) -> Sequence[Fraction]:
+        """Where each measure starts on the page, and the last one ends, in a match file's beats."""
+        lengths = [measure.length * measure.beats_per_quarter for measure in self.measures]
+        meter = self.measures[0].meter
+        is_upbeat = meter is not None and lengths[0] < meter.numerator
+        return list(accumulate(lengths, initial=-lengths[0] if is_upbeat else Fraction()))
+
+    @cached_property
     def notes(self) -> Mapping[str, tuple[int, PrintedNote]]:
-        """Each note with the position of its measure, by xml:id."""
+        """Each note with the position of its measure, by xml:id. A copy's notes are the original's."""
         return {
             note.id: (position, note)
-            for position, measure in enumerate(self.measures)
+            for position, measure in reversed(list(enumerate(self.measures)))
             for note in measure.notes
         }
 

@@ -60,6 +60,8 @@ class ScoreNote:
     attributes: tuple[str, ...] = ()
     unspelled_pitch: int | None = None
     """The MIDI pitch, from a format that gives no spelling."""
+    reference_time: Decimal | None = None
+    """The onset on an aligner's own clock for the score, from a format that gives no beats."""
 
     @property
     def pitch(self) -> int | None:

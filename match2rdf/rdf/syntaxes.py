@@ -9,6 +9,7 @@ from pyoxigraph import Quad, RdfFormat, parse, serialize
 from match2rdf.files.guards import check_entities, check_nesting
 from match2rdf.model import Alignment
 from match2rdf.problems import MatchError
+from match2rdf.rdf import jsonld
 from match2rdf.rdf.lift import lift
 from match2rdf.rdf.vocabulary import DCTERMS, MATCH, XSD
 
@@ -56,6 +57,8 @@ def quads_of(alignment: Alignment, *, named: bool = False) -> Iterator[Quad]:
 def write_quads(
     quads: Iterable[Any], syntax: str, prefixes: Mapping[str, str] | None = None
 ) -> bytes:
+    if syntax == "jsonld":
+        return jsonld.dumps(quads)
     if syntax == "rdfxml":
         quads = map(_fit_for_xml, quads)
     if prefixes is None:

@@ -65,6 +65,7 @@ NOTES: dict[type, tuple[Row, ...]] = {
         Row("duration", note_value("duration"), _IN_MATCH),
         Row("onset", decimal("onsetBeats"), _IN_MATCH),
         Row("offset", decimal("offsetBeats"), _IN_MATCH),
+        Row("reference_time", decimal("referenceTime"), _NEVER),
         _ATTRIBUTES,
     ),
     PerformanceNote: (

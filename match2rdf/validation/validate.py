@@ -18,7 +18,7 @@ from match2rdf.options import PathLike, ReadOptions
 from match2rdf.problems import MatchError, Problem, excerpt, notices_to, notify
 from match2rdf.rdf.iris import identify
 from match2rdf.rdf.lift import lift
-from match2rdf.rdf.vocabulary import MATCH, SH
+from match2rdf.rdf.vocabulary import MATCH, SH, shorten
 from match2rdf.reading import read_source
 from match2rdf.validation import engines, places
 from match2rdf.validation.engines import Engine
@@ -168,8 +168,8 @@ def _finding(result: Result, file: str | None, lines: places.Places) -> Finding:
     message, node = result.message, result.focus
     if result.component == _SPARQL:  # It is aimed at the alignment, and gives the node as value.
         node = result.value if result.value and result.value[0] in "<_" else node
-    elif result.value not in (None, node):
-        message = f"{message} (It has {_short(str(result.value))}.)"
+    elif result.value not in (None, node) and result.path and not str(result.value).startswith("_:"):
+        message = f"{message} ({shorten(result.path[1:-1])} is {_short(str(result.value))}.)"
     iri = node.strip("<>")
     found = lines.get(iri, ())
     if len(found) > 1:

@@ -1,6 +1,7 @@
 """The nodes of a MELD document, and its two syntaxes."""
 
 import json
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -8,6 +9,7 @@ from match2rdf.rdf import turtle
 from match2rdf.rdf.vocabulary import PREFIXES, expand
 
 _USED = ("rdf", "rdfs", "dcterms", "skos", "mo", "tl", "so", "oa", "frbr", "meld", "maps")
+_is_local_name = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_-]*").fullmatch
 
 
 class Iri(str):
@@ -28,14 +30,25 @@ class Node:
 
 
 def as_turtle(nodes: Iterable[Node]) -> bytes:
-    parts = [turtle.prefixes({name: PREFIXES[name] for name in _USED})]
+    prefixes = {PREFIXES[name]: name for name in _USED}
+
+    def term(value: str) -> str:
+        if not isinstance(value, Iri):
+            return turtle.string(value)
+        document, mark, fragment = value.partition("#")
+        if not _is_local_name(fragment):
+            return f"<{value}>"
+        kind = "mei" if document.endswith(".mei") else "doc"
+        prefix = prefixes.setdefault(document + mark, f"{kind}{len(prefixes) - len(_USED) + 1}")
+        return f"{prefix}:{fragment}"
+
+    parts = []
     for node in nodes:
         lines = [f"a {', '.join(node.types)}"] if node.types else []
         for predicate, objects in node.said():
-            terms = (f"<{o}>" if isinstance(o, Iri) else turtle.string(o) for o in objects)
-            lines.append(f"{predicate} " + ",\n        ".join(terms))
-        parts.append(f"<{node.iri}> " + " ;\n    ".join(lines) + " .\n\n")
-    return "".join(parts).encode()
+            lines.append(f"{predicate} " + ",\n        ".join(map(term, objects)))
+        parts.append(f"{term(Iri(node.iri))} " + " ;\n    ".join(lines) + " .\n\n")
+    return "".join([turtle.prefixes({name: iri for iri, name in prefixes.items()}), *parts]).encode()
 
 
 def as_jsonld(nodes: Iterable[Node]) -> bytes:

@@ -13,7 +13,6 @@ from match2rdf.model.values import plain
 from match2rdf.options import WriteOptions
 from match2rdf.problems import UsageError, count, warn
 from match2rdf.rdf import iris
-from match2rdf.rdf.names import escape
 
 _SYNTAXES = {"meld": (".ttl", as_turtle), "meld-jsonld": (".jsonld", as_jsonld)}
 
@@ -51,6 +50,7 @@ class _Set:
         mark = iris.digest(*(alignment.iri for alignment in alignments))
         self.base = iris.checked(options.base or f"{iris.DEFAULT_BASE}{mark}/", "--base")
         self.documents: dict[str, list[Node]] = defaultdict(list)
+        self.places = 0
         self.names: set[str] = set()
         scores: dict[str, list[tuple[Alignment, EditionLinks]]] = defaultdict(list)
         for alignment in alignments:
@@ -73,25 +73,26 @@ class _Set:
                 first.file if len(alignments) == 1 else None,
             )
 
-    def _place(self, name: str) -> tuple[list[Node], Iri]:
+    def _place(self, name: str, role: str) -> tuple[list[Node], Iri]:
         """The nodes of a document, and its IRI. In a single document, that is a fragment."""
         if self.single is None:
             file = name + _SYNTAXES[str(self.options.format)][0]
             return self.documents[file], Iri(iris.below(self.base, file))
-        # No xml:id has a tilde, so these fragments cannot clash with those of segments.
-        fragment = "~" + ".".join(map(escape, name.split(".")))
+        # No xml:id starts with a digit, so these fragments cannot clash with those of segments.
+        self.places += 1
+        fragment = f"{self.places:04}-{role}"
         return self.documents[self.single], Iri(f"{iris.below(self.base, self.single)}#{fragment}")
 
     def _add_score(
         self, name: str, group: Sequence[tuple[Alignment, EditionLinks]], is_start: bool
     ) -> None:
-        nodes, score = self._place(name)
+        nodes, score = self._place(name, "score")
         if self.single is not None and is_start:
             score = Iri(score.partition("#")[0])
         first, links = group[0]
         position, line = len(nodes), None
         if links.document is not None:
-            segments, line = self._place(name.removesuffix("score") + "segments")
+            segments, line = self._place(name.removesuffix("score") + "segments", "segments")
             segments += segment_nodes(links.document, links.iri, line.partition("#")[0], line)
         performances = []
         for alignment, links in group:
@@ -113,8 +114,8 @@ class _Set:
         ]
 
     def _add_take(self, alignment: Alignment, name: str, take: Take, score: Iri, mei: str) -> Iri:
-        nodes, performance = self._place(name + take.suffix)
-        instants, timeline = self._place(f"{name}{take.suffix}.timeline")
+        nodes, performance = self._place(name + take.suffix, "performance")
+        instants, timeline = self._place(f"{name}{take.suffix}.timeline", "timeline")
         signal, interval = (Iri(iris.namespace(performance) + n) for n in ("signal", "interval"))
         said = {
             "rdfs:label": take.label,

@@ -1,0 +1,77 @@
+"""Open an edition in MEI, MusicXML or .mxl, and save the MEI that its links point into."""
+
+import io
+import zipfile
+import zlib
+from functools import lru_cache
+from pathlib import Path
+
+from lxml import etree
+
+from match2rdf.edition import verovio
+from match2rdf.edition.mei import add_ids, read_mei
+from match2rdf.files import xml
+from match2rdf.files.sources import Source, name_of, read_limited
+from match2rdf.files.targets import below, write_bytes
+from match2rdf.limits import MAX_SIZE
+from match2rdf.model.edition import Edition
+from match2rdf.options import PathLike
+from match2rdf.problems import MatchError, inform, warn
+from match2rdf.rdf.iris import digest
+
+
+def read_edition(path: PathLike, max_size: int = MAX_SIZE) -> Edition:
+    """Read MEI 4 or 5, MusicXML or .mxl. The same file gives the same ids on every run."""
+    source = Source.from_path(Path(path), max_size)
+    return edition_from(source, name_of(Path(Path(path).name)), max_size)
+
+
+@lru_cache(maxsize=4)
+def edition_from(source: Source, stem: str, max_size: int = MAX_SIZE) -> Edition:
+    if source.data.startswith(b"PK"):
+        source = Source(_unzipped(source, max_size), source.file)
+    root = xml.parse(source)
+    is_musicxml = xml.tag(root) == "score-partwise"
+    if is_musicxml:
+        mei = verovio.to_mei(etree.tostring(root, encoding="UTF-8"), source.file)
+        root = xml.parse(Source(mei, source.file))
+        for dated in root.xpath("//*[@isodate][ancestor::*[local-name()='meiHead']]"):  # type: ignore[union-attr]
+            del dated.attrib["isodate"]  # type: ignore[union-attr]
+    elif xml.tag(root) not in ("mei", "music"):
+        found = source.foreign_kind if xml.tag(root) != "score-timewise" else "timewise MusicXML"
+        raise MatchError(f"the file is {found}; an edition is MEI or partwise MusicXML", source.file)
+    is_changed = add_ids(root) or is_musicxml
+    name = f"{stem}.ids.mei" if is_changed and not is_musicxml else f"{stem}.mei"
+    mei = xml.to_bytes(root) if is_changed else source.data
+    return read_mei(root, name, mei, is_changed, source.file)
+
+
+def _unzipped(source: Source, max_size: int) -> bytes:
+    try:
+        with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
+            with archive.open("META-INF/container.xml") as stream:
+                container = xml.parse(Source(read_limited(stream, 2**20, source.file), source.file))
+            score = next(e for e in container.iter() if xml.tag(e) == "rootfile")
+            with archive.open(score.get("full-path", "")) as stream:
+                return read_limited(stream, max_size, source.file)
+    except (KeyError, StopIteration):
+        message = "the zip archive is no .mxl: it names no score in META-INF/container.xml"
+        raise MatchError(message, source.file) from None
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
+        raise MatchError(f"the .mxl archive is damaged: {error}", source.file) from None
+
+
+def save_for_publishing(path: Path, folder: Path | None, max_size: int = MAX_SIZE) -> list[Path]:
+    """Save the MEI in `folder` if it is not the user's own file. Gives the path, if any."""
+    edition = read_edition(path, max_size)
+    if not edition.is_changed:
+        return []
+    if folder is None:
+        warn("the links point into an MEI made from this file; with -o it is saved too", str(path))
+        return []
+    target = below(folder, edition.name)
+    if target.exists() and target.read_bytes() != edition.mei:
+        target = target.with_suffix(f".{digest(edition.mei)[:8]}.mei")
+    write_bytes(target, [edition.mei])
+    inform(f"the links point into {target}; publish that file at the edition's IRI", str(path))
+    return [target]

@@ -1,0 +1,126 @@
+"""Make score notes from printed ones, to fill in what an imported alignment lacks."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
+from itertools import pairwise
+from statistics import median
+
+from match2rdf.edition.content import Found
+from match2rdf.model import Alignment, Link, ScoreNote, ScoreProperty, Statement
+from match2rdf.model.edition import Edition, PrintedNote
+from match2rdf.model.placement import place
+from match2rdf.model.written import split_pass
+
+_Pass = tuple[int, int]
+"""A measure's position in the edition, and which time it is played."""
+
+
+def score_note(
+    id: str, edition: Edition, position: int, printed: PrintedNote, start: Fraction, number: int
+) -> ScoreNote:
+    """A printed note as a match file states it, in a measure that starts on beat `start`."""
+    scale = edition.measures[position].beats_per_quarter
+    beats, rest = divmod(printed.onset * scale, 1)
+    onset = start + printed.onset * scale
+    words = (f"v{printed.voice}", f"staff{printed.staff}", *["grace"] * (not printed.duration))
+    return ScoreNote(
+        id,
+        printed.spelling,
+        number,
+        beats + 1,
+        str(rest / scale / 4),
+        str(printed.duration / 4),
+        _beats(onset),
+        _beats(onset + printed.duration * scale),
+        words,
+    )
+
+
+def _beats(beats: Fraction) -> Decimal:
+    return Decimal(round(beats * 10_000)).scaleb(-4)
+
+
+def fill_from_edition(alignment: Alignment, edition: Edition, found: Found) -> Alignment:
+    """Complete the linked score notes, and add the signatures. Stated values stay."""
+    lacking = {id: e for id, e in found.items() if alignment.score_notes[id].spelling is None}
+    if not lacking:
+        return alignment
+    passes = _passes(alignment, found)
+    visits = _unfold(alignment, edition, passes)
+    filled = {}
+    for id, (position, printed) in lacking.items():
+        old = alignment.score_notes[id]
+        new = score_note(id, edition, position, printed, *visits[passes[id]])
+        stated = {"onset": old.onset, "offset": old.offset, "attributes": old.attributes or None}
+        filled[id] = replace(new, **{name: v for name, v in stated.items() if v is not None})  # type: ignore[arg-type]
+    statements = [
+        replace(s, score=filled[s.score.id])
+        if isinstance(s, Link) and isinstance(s.score, ScoreNote) and s.score.id in filled
+        else s
+        for s in alignment.statements
+    ]
+    signatures = [] if alignment.score_properties else list(_signatures(edition, visits))
+    return alignment.with_statements(place(statements, signatures))
+
+
+def _passes(alignment: Alignment, found: Found) -> dict[str, _Pass]:
+    """Each note's pass: the ending of its id, or else how often its printed note came before."""
+
+    def time(id: str) -> Decimal:
+        note = alignment.score_notes[id]
+        return note.onset or note.reference_time or Decimal(0)
+
+    seen: dict[str, set[Decimal]] = defaultdict(set)
+    passes = {}
+    for id in sorted(found, key=time):
+        position, printed = found[id]
+        stem, number = split_pass(id)
+        seen[printed.id].add(time(id))
+        passes[id] = position, (number if stem == printed.id else None) or len(seen[printed.id])
+    return passes
+
+
+def _unfold(
+    alignment: Alignment, edition: Edition, passes: Mapping[str, _Pass]
+) -> dict[_Pass, tuple[Fraction, int]]:
+    """The first beat and the number of each measure's passes, in the order they were played."""
+    heard: dict[_Pass, list[float]] = defaultdict(list)
+    for link in alignment.links:
+        played = alignment.performance_note(link)
+        seconds = played and played.start(alignment.clock)
+        if link.kind.declares_score_note and link.score_id in passes and seconds is not None:
+            heard[passes[link.score_id]].append(seconds)
+    times: dict[_Pass, float] = {}
+    visits = sorted(set(passes.values()))
+    if all(number == 1 for _, number in visits):
+        heard.clear()  # With no repeat, the page gives the order, however a rehearsal went.
+    latest: dict[int, float] = {}
+    for visit in visits:  # One that was not played follows the measure before it.
+        known = median(heard[visit]) if visit in heard else latest.get(visit[1], latest.get(1, -1.0))
+        times[visit] = latest[visit[1]] = known
+    first_number = 0 if edition.starts[0] < 0 else 1
+    unfolded = {}
+    beat, number, before = edition.starts[0], first_number, -1
+    endings = {p for a, b in pairwise(edition.order) for p in range(a + 1, b)}  # First endings.
+    for visit in sorted(visits, key=lambda visit: (times[visit], visit[::-1])):
+        for position in range(before + 1, visit[0]):
+            if position not in endings:
+                beat += edition.starts[position + 1] - edition.starts[position]
+                number += 1
+        unfolded[visit], before = (beat, number), visit[0]
+        beat += edition.starts[before + 1] - edition.starts[before]
+        number += 1
+    return unfolded
+
+
+def _signatures(edition: Edition, visits: Mapping[_Pass, tuple[Fraction, int]]) -> Iterator[Statement]:
+    current: dict[str, object] = {}
+    for (position, _), (beat, number) in visits.items():
+        measure = edition.measures[position]
+        for key, value in (("keySignature", measure.key), ("timeSignature", measure.meter)):
+            if value is not None and current.get(key) != value:
+                current[key] = value
+                yield ScoreProperty(key, value, number, _beats(beat), 1, "0")

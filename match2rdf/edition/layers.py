@@ -1,0 +1,218 @@
+"""Read the events of one MEI measure: which notes it has, and when they start."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import lru_cache
+
+from match2rdf.files.xml import XML_ID, Element, line_of, tag
+from match2rdf.limits import MAX_NESTING
+from match2rdf.problems import MatchError
+
+_PREFERRED = ("lem", "corr", "reg", "expan", "add")
+_MOST_COPIED = 1_000_000
+_ZERO, _ONE = Fraction(0), Fraction(1)
+
+
+@dataclass(slots=True)
+class Event:
+    """A note element, before its pitch and its ties are worked out."""
+
+    id: str
+    said: Mapping[str, str]
+    """Its attributes, with those of its chord, its accidental and any note that it copies."""
+    onset: Fraction
+    duration: Fraction
+    staff: int
+    layer: int
+    is_variant: bool
+    chord: str | None
+    is_repeat: bool = False
+    """Whether a repeat sign or a copy stands for it here."""
+
+
+def whole(text: str | None, default: int = 0) -> int:
+    return int(text) if text and re.fullmatch(r"[-+]?[0-9]{1,6}", text) else default
+
+
+def readings(element: Element) -> Iterator[tuple[Element, bool]]:
+    """The children of an element, each with whether it is a reading other than the first."""
+    children = [child for child in element if tag(child)]
+    if tag(element) not in ("app", "choice", "subst"):
+        return ((child, tag(child) == "del") for child in children)
+    first = next((c for c in children if tag(c) in _PREFERRED), children[0] if children else None)
+    return ((child, child is not first) for child in sorted(children, key=lambda c: c is not first))
+
+
+@lru_cache(maxsize=1024)
+def _length(dur: str | None, dots: str | None) -> Fraction | None:
+    value = {"long": Fraction(16), "breve": Fraction(8)}.get(dur or "")
+    if value is None and whole(dur) > 0:
+        value = Fraction(4, whole(dur))
+    return value and value * (2 - Fraction(1, 2 ** min(max(whole(dots), 0), 6)))
+
+
+def _ratio(said: Mapping[str, str]) -> Fraction:
+    num = whole(said.get("num"), 3)
+    usual = 3 if num == 2 else 1 << max((num - 1).bit_length() - 1, 0)
+    numbase = whole(said.get("numbase"), usual)
+    return Fraction(numbase, num) if num > 0 and numbase > 0 else _ONE
+
+
+class Document:
+    """What reading a measure needs to know of the whole document."""
+
+    def __init__(self, root: Element, file: str | None) -> None:
+        self.file = file
+        self.by_id = {id: element for element in root.iter() if (id := _id(element))}
+        self.ppq: dict[int, int] = {}
+        """The unit of @dur.ppq on each staff."""
+        self.copied = 0
+
+    def original(self, element: Element) -> Element | None:
+        reference = element.get("copyof") or element.get("sameas")
+        return self.by_id.get(reference.split()[0].lstrip("#")) if reference and reference.strip() else None
+
+    def said(self, element: Element) -> dict[str, str]:
+        said: dict[str, str] = {}
+        source: Element | None = element
+        for _ in range(8):
+            if source is None:
+                break
+            own: dict[str, str] = dict(source.items())  # type: ignore[arg-type]
+            if len(source) and tag(source) == "note":
+                for accid in source.iter("{*}accid"):
+                    own = {k: v for k in ("accid", "accid.ges") if (v := accid.get(k))} | own
+            said, source = own | said, self.original(source)
+        return said
+
+
+def _id(element: Element) -> str | None:
+    return element.get(XML_ID) if isinstance(element.tag, str) else None
+
+
+class MeasureReader:
+    """Walks the staves and layers of one measure."""
+
+    def __init__(self, document: Document, full: Fraction, beat: Fraction, before: list[Event]) -> None:
+        self.document = document
+        self.full, self.beat, self.before = full, beat, before
+        self.events: list[Event] = []
+        self.lengths: list[Fraction] = []
+        """Of each layer that is more than a whole-measure rest."""
+        self.rest_measures = 1
+        self.onsets: dict[str, Fraction] = {}
+        self.keys: list[tuple[int, Element]] = []
+        self._spans: dict[str, tuple[Fraction, str]] = {}
+        self._span: tuple[Fraction, str] | None = None
+        self._staff = self._layer = self._depth = self._copies = 0
+        self._last_length = _ONE
+
+    def read(self, measure: Element) -> None:
+        for span in measure.iter("{*}tupletSpan"):
+            ids = span.get("plist", "").split() or [span.get("startid", ""), span.get("endid", "")]
+            if all(ids):
+                self._spans[ids[0].lstrip("#")] = _ratio(self.document.said(span)), ids[-1].lstrip("#")
+        self._children(measure, _ZERO, _ONE, False)
+
+    def _children(self, element: Element, time: Fraction, scale: Fraction, variant: bool) -> Fraction:
+        """Read what an element holds from `time` on, and give the time at its end."""
+        original = None if len(element) else self.document.original(element)
+        self._depth += 1
+        self._copies += original is not None
+        self.document.copied += bool(self._copies) * (1 + len(element))
+        if self._depth > MAX_NESTING or self.document.copied > _MOST_COPIED:
+            message = "its copyof or sameas references go in a circle, or multiply without end"
+            raise MatchError(message, self.document.file, line_of(element))
+        if original is not None:
+            time = self._children(original, time, scale, variant)
+        start = time
+        alternatives = tag(element) in ("app", "choice", "subst")
+        for child, is_other in readings(element):
+            end = self._element(child, start if alternatives else time, scale, variant or is_other)
+            time = time if is_other else end
+        self._depth -= 1
+        self._copies -= original is not None
+        return time
+
+    def _element(self, element: Element, time: Fraction, scale: Fraction, variant: bool) -> Fraction:
+        match name := tag(element):
+            case "note" | "chord" | "rest" | "space":
+                return time + self._event(element, time, scale, variant)
+            case "staff":
+                self._staff, self._layer = whole(element.get("n"), self._staff + 1), 0
+                self._children(element, _ZERO, _ONE, variant)
+            case "layer":
+                self._layer, self._span = whole(element.get("n"), self._layer + 1), None
+                if (length := self._children(element, _ZERO, _ONE, variant)) and not variant:
+                    self.lengths.append(length)
+            case "tuplet":
+                ratio = _ratio(self.document.said(element))
+                return self._children(element, time, scale * ratio, variant)
+            case "fTrem":  # Each of its two notes is written with the length of both.
+                return self._children(element, time, scale / 2, variant)
+            case "graceGrp":
+                self._children(element, time, _ZERO, variant)
+            case "mRpt":
+                self._repeat(self.before, _ZERO, _ZERO)
+            case "halfmRpt" | "beatRpt":
+                length = self.full / 2 if name == "halfmRpt" else self.beat
+                self._repeat(self.events, time - length, length)
+                return time + length
+            case "multiRest":
+                self.rest_measures = max(whole(element.get("num")), 1)
+            case "keySig":
+                self.keys.append((self._staff, element))
+            case "ossia" | "oStaff" | "oLayer":
+                self._children(element, time, scale, variant or name != "ossia")
+            case _:
+                return self._children(element, time, scale, variant)
+        return time
+
+    def _repeat(self, events: list[Event], start: Fraction, shift: Fraction) -> None:
+        here = (self._staff, self._layer)
+        self.events += [
+            replace(event, onset=event.onset + shift, is_repeat=True)
+            for event in events
+            if (event.staff, event.layer) == here and event.onset >= start
+        ]
+
+    def _event(self, element: Element, time: Fraction, scale: Fraction, variant: bool) -> Fraction:
+        said = self.document.said(element)
+        notes = [(element, said)] if tag(element) == "note" else []
+        chord = None
+        if tag(element) == "chord":
+            chord = element.get(XML_ID)
+            holder = element if len(element) else self.document.original(element)
+            shared = {k: v for k, v in said.items() if k in ("dur", "dots", "grace", "tie", "staff")}
+            members = () if holder is None else holder.iter("{*}note")
+            notes = [(note, shared | self.document.said(note)) for note in members]
+            said = (notes[0][1] if notes else {}) | said
+        ids = [id for e in (element, *(note for note, _ in notes)) if (id := e.get(XML_ID))]
+        length = self._advance(said, ids, scale)
+        self.onsets.update(dict.fromkeys(ids, time))
+        for note, values in notes:
+            own = length
+            if chord and length and values.get("dur") != said.get("dur"):
+                own = (_length(values.get("dur"), values.get("dots")) or length) * scale
+            staff = whole(values.get("staff", "").partition(" ")[0], self._staff)
+            id, is_copy = note.get(XML_ID, ""), bool(self._copies)
+            self.events.append(Event(id, values, time, own, staff, self._layer, variant, chord, is_copy))
+        return length
+
+    def _advance(self, said: Mapping[str, str], ids: list[str], scale: Fraction) -> Fraction:
+        if self._spans:
+            self._span = next((self._spans[id] for id in ids if id in self._spans), self._span)
+            if self._span is not None:
+                scale = scale * self._span[0] if scale == 1 else scale
+                self._span = None if self._span[1] in ids else self._span
+        if "grace" in said or not scale:
+            return _ZERO
+        ppq, ticks = self.document.ppq.get(self._staff), whole(said.get("dur.ppq"))
+        written = _length(said.get("dur"), said.get("dots"))
+        self._last_length = written or self._last_length
+        length = self._last_length if scale is _ONE else self._last_length * scale
+        if ppq and ticks > 0 and abs(ticks - float(length) * ppq) >= 1:
+            return Fraction(ticks, ppq)  # A tuplet that is not marked as one.
+        return length

@@ -1,0 +1,117 @@
+"""Link an alignment to an edition, and report how that went."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from match2rdf import collector
+from match2rdf.edition.content import Found, by_content
+from match2rdf.edition.files import read_edition
+from match2rdf.edition.filling import fill_from_edition
+from match2rdf.edition.spans import Spans
+from match2rdf.model import Alignment, EditionLinks, EditionNote, ScoreNote
+from match2rdf.model.edition import Edition, LinkMethod, element
+from match2rdf.model.notes import REST
+from match2rdf.model.written import split_pass
+from match2rdf.problems import MatchError, count, inform, warn
+from match2rdf.rdf import iris
+
+_IDS_AGREE = 0.8
+_SAME_PIECE = 0.5
+_WHOLE_EDITION = 0.8
+
+
+def link_to_file(
+    alignment: Alignment, path: Path, iri: str | None, base: str | None, max_size: int
+) -> Alignment:
+    with collector.paused():
+        edition = read_edition(path, max_size)
+        return link(alignment, edition, iri or (base and iris.below(base, edition.name)))
+
+
+def link(alignment: Alignment, edition: Edition, iri: str | None = None) -> Alignment:
+    """Link each score note by its id where the pitches confirm that, and else by content.
+
+    `iri` is where the edition's MEI is published. An imported alignment also gets from the
+    edition what its score notes lack. An edition of another piece raises a MatchError.
+    """
+    if iri is None:
+        iri = iris.below(iris.DEFAULT_BASE, f"editions/{iris.digest(edition.mei)}/{edition.name}")
+    iris.checked(iri, "--edition-iri")
+    notes = [n for n in alignment.score_notes.values() if not n.spelling or n.spelling.step != REST]
+    with_id = _by_id(alignment, notes, edition)
+    found = with_id if len(with_id) == len(notes) else by_content(notes, edition) | with_id
+    covered = len({printed.id for _, printed in found.values()}) / len(edition.notes)
+    if len(found) < _SAME_PIECE * len(notes) and covered < _WHOLE_EDITION:
+        raise MatchError(_refusal(edition, notes, found), alignment.file)
+    if alignment.imported_from is not None:
+        alignment = fill_from_edition(alignment, edition, found)
+    methods: dict[str, LinkMethod] = {id: "id" if id in with_id else "content" for id in found}
+    measures = [element(iri, measure.id) for measure in edition.measures]
+    links = {
+        id: EditionNote(element(iri, printed.id), measures[position], methods[id])
+        for id, (position, printed) in found.items()
+    }
+    spans = Spans(alignment, edition, found)
+    spanned = {
+        (section.start, section.end): tuple(measures[p] for p in spans.measures(section))
+        for section in (*alignment.sections, *alignment.omitted_sections)
+    }
+    _report(alignment, edition, notes, methods)
+    return replace(alignment, edition=EditionLinks(iri, links, spanned, edition))
+
+
+def _by_id(alignment: Alignment, notes: Iterable[ScoreNote], edition: Edition) -> Found:
+    """Ids count only if most of them agree in pitch: `n12` is a common name for a note."""
+    played = {
+        link.score_id: note.pitch
+        for link in alignment.links
+        if link.kind.declares_score_note and (note := alignment.performance_note(link))
+    }
+    found: Found = {}
+    checked = agreed = 0
+    for note in notes:
+        entry = edition.notes.get(note.id) or edition.notes.get(split_pass(note.id)[0])
+        if entry is None:
+            continue
+        # A table may give no written pitch. The played ones then vouch for the ids as a whole.
+        pitch = played.get(note.id) if note.pitch is None else note.pitch
+        checked += pitch is not None
+        agreed += pitch == entry[1].pitch
+        if note.pitch in (None, entry[1].pitch):
+            found[note.id] = entry
+    is_chance = agreed < _IDS_AGREE * checked or 10 * len(found) < len(alignment.score_notes)
+    return {} if is_chance else found
+
+
+def _refusal(edition: Edition, notes: list[ScoreNote], found: Found) -> str:
+    if not any(n.pitch is not None and (n.onset, n.reference_time) != (None, None) for n in notes):
+        return (
+            f"the ids of the score notes are not those of {edition.name}, and the file gives no"
+            " pitches and positions to link them by; give the score that it was aligned with"
+        )
+    return (
+        f"{edition.name} seems to be an edition of another piece: only {len(found):,} of"
+        f" {count(len(notes), 'score note')} could be found in it"
+    )
+
+
+def _report(
+    alignment: Alignment, edition: Edition, notes: list[ScoreNote], methods: Mapping[str, LinkMethod]
+) -> None:
+    by = Counter(methods.values())
+    inform(
+        f"linked {len(methods):,} of {count(len(notes), 'score note')} to {edition.name}:"
+        f" {by['id']:,} by id, {by['content']:,} by content",
+        alignment.file,
+    )
+    lines = {link.score_id: link.line for link in alignment.links if link.kind.declares_score_note}
+    missing = defaultdict(list)
+    for note in notes:
+        if note.id not in methods:
+            missing[note.measure].append(note)
+    for measure, group in missing.items():
+        names = ", ".join(f"{n.id} ({n.spelling})" if n.spelling else n.id for n in group)
+        where = "" if measure is None else f" in measure {measure}"
+        warn(f"not linked{where}: {names}", alignment.file, lines[group[0].id])

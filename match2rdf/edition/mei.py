@@ -1,0 +1,163 @@
+"""Read an MEI document into an `Edition`."""
+
+import re
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import count, groupby
+from typing import NamedTuple
+
+from match2rdf.edition.layers import Document, MeasureReader, readings, whole
+from match2rdf.edition.pitches import Bar, Place, sounding
+from match2rdf.files.xml import XML_ID, Element, tag
+from match2rdf.model import KeySignature, TimeSignature
+from match2rdf.model.edition import Edition, Measure, Segment
+from match2rdf.problems import MatchError
+
+_LINKED = ("{*}note", "{*}measure", "{*}section", "{*}ending")
+_SYMBOLS = {"common": TimeSignature(4, 4), "cut": TimeSignature(2, 2)}
+
+
+def add_ids(root: Element) -> bool:
+    """Give an id to each element that links need and that has none of its own. True if any."""
+    taken = {element.get(XML_ID) for element in root.iter("*")}
+    numbers = count(1)
+    seen, changed = set(), False
+    for body in root.iter("{*}body"):
+        for element in body.iter(*_LINKED):
+            id = element.get(XML_ID)
+            if not id or id in seen:
+                id = next(new for n in numbers if (new := f"{tag(element)}-{n:06}") not in taken)
+                element.set(XML_ID, id)
+                changed = True
+            seen.add(id)
+    return changed
+
+
+def read_mei(root: Element, name: str, mei: bytes, is_changed: bool, file: str | None) -> Edition:
+    walk = _Walk(Document(root, file))
+    for body in root.iter("{*}body"):
+        walk.through(body, None, None)
+    notes = sounding(walk.bars, walk.places)
+    if not any(notes):
+        raise MatchError("the edition has no measures with notes in a <score>", file)
+    measures = tuple(
+        Measure(
+            bar.element.get(XML_ID, ""),
+            bar.element.get("n") or bar.element.get("label") or str(position + 1),
+            bar.length,
+            context.meter,
+            KeySignature(bar.fifths.get(1, bar.fifths.get(0, 0)), "major/minor"),
+            held,
+        )
+        for position, (bar, context, held) in enumerate(
+            zip(walk.bars, walk.contexts, notes, strict=True)
+        )
+    )
+    titles = (" ".join(str(t.xpath("string()")).split()) for t in root.iter("{*}title"))
+    title = next(filter(None, titles), None)
+    segments = tuple(_segments(walk.contexts))
+    order = tuple(_order(walk.bars, walk.contexts))
+    return Edition(name, mei, is_changed, title, measures, segments, order)
+
+
+class _Context(NamedTuple):
+    meter: TimeSignature | None
+    section: Element | None
+    ending: Element | None
+
+
+class _Walk:
+    """Goes through the score, keeping track of the signatures that are in force."""
+
+    def __init__(self, document: Document) -> None:
+        self.document = document
+        self.bars: list[Bar] = []
+        self.contexts: list[_Context] = []
+        self.places: dict[str, Place] = {}
+        self.meter: TimeSignature | None = None
+        self.fifths: dict[int, int] = {}
+        self.transpositions: dict[int, int] = {}
+
+    def through(self, parent: Element, section: Element | None, ending: Element | None) -> None:
+        for element, is_variant in readings(parent):
+            name = tag(element)
+            if is_variant or name == "parts":
+                continue
+            if name == "measure":
+                self._measure(element, section, ending)
+                continue
+            if name in ("scoreDef", "staffDef"):
+                self._definition(element)
+            if name in ("section", "ending"):
+                self.through(element, element, element if name == "ending" else ending)
+            else:
+                self.through(element, section, ending)
+
+    def _definition(self, element: Element) -> None:
+        staff = whole(element.get("n")) if tag(element) == "staffDef" else 0
+        key, meter = element.find("{*}keySig"), element.find("{*}meterSig")
+        self._key(staff, element.get("keysig") or element.get("key.sig"))
+        self._key(staff, None if key is None else key.get("sig"))
+        source, prefix = (element, "meter.") if meter is None else (meter, "")
+        beats = sum(map(whole, source.get(f"{prefix}count", "").replace(" ", "").split("+")))
+        unit = whole(source.get(f"{prefix}unit"))
+        if beats > 0 and unit > 0:
+            self.meter = TimeSignature(beats, unit)
+        else:
+            self.meter = _SYMBOLS.get(source.get(f"{prefix}sym", ""), self.meter)
+        if (ppq := whole(element.get("ppq"))) > 0:
+            self.document.ppq.update(dict.fromkeys([staff] if staff else range(1, 100), ppq))
+        if element.get("trans.semi"):
+            self.transpositions = self.transpositions | {staff: whole(element.get("trans.semi"))}
+
+    def _key(self, staff: int, signature: str | None) -> None:
+        if found := re.fullmatch(r"([0-9]{1,2})([sf]?)", signature or ""):
+            fifths = int(found[1]) * (-1 if found[2] == "f" else 1)
+            self.fifths = (self.fifths if staff else {}) | {staff: fifths}
+
+    def _measure(self, element: Element, section: Element | None, ending: Element | None) -> None:
+        meter = self.meter or _SYMBOLS["common"]
+        beat = Fraction(4, meter.denominator)
+        full = meter.numerator * beat
+        before = list(self.bars[-1].events) if self.bars else []
+        reader = MeasureReader(self.document, full, beat, before)
+        reader.read(element)
+        for staff, key in reader.keys:
+            self._key(staff, key.get("sig"))
+        length = max(reader.lengths, default=full * reader.rest_measures)
+        if full in reader.lengths and element.get("metcon") != "false":
+            length = full  # A longer layer then has a tuplet that is not marked.
+        self.places.update((id, (len(self.bars), onset)) for id, onset in reader.onsets.items())
+        self.bars.append(Bar(reader.events, length, beat, self.fifths, self.transpositions, element))
+        self.contexts.append(_Context(self.meter, section, ending))
+
+
+def _segments(contexts: Sequence[_Context]) -> Iterator[Segment]:
+    members: dict[Element, list[int]] = {}
+    for position, context in enumerate(contexts):
+        if context.section is not None:
+            members.setdefault(context.section, []).append(position)
+    for section, positions in members.items():
+        label = section.get("label") if tag(section) == "section" else None
+        yield Segment(section.get(XML_ID, ""), label, tuple(positions))
+
+
+def _order(bars: Sequence[Bar], contexts: Sequence[_Context]) -> Iterator[int]:
+    """Take each repeat once, leaving out its first ending the second time."""
+    start = 0
+    for ending, group in groupby(range(len(bars)), key=lambda position: contexts[position].ending):
+        positions = list(group)
+        repeated = False
+        for position in positions:
+            measure = bars[position].element
+            if measure.get("left") in ("rptstart", "rptboth"):
+                start = position
+            yield position
+            following = bars[position + 1].element.get("left") if position + 1 < len(bars) else None
+            if {measure.get("right"), following} & {"rptend", "rptboth"}:
+                yield from range(start, position + 1 if ending is None else positions[0])
+                start, repeated = position + 1, True
+            elif measure.get("right") == "rptstart":
+                start = position + 1
+        if ending is not None and not repeated:
+            start = max(start, positions[-1] + 1)

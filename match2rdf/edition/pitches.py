@@ -1,0 +1,161 @@
+"""Work out how the notes of an MEI document sound: accidentals, octave lines and ties."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from match2rdf.edition.layers import Event, whole
+from match2rdf.files.xml import Element
+from match2rdf.model import Spelling
+from match2rdf.model.edition import PrintedNote
+from match2rdf.model.notes import SEMITONES
+
+_ALTERS = {
+    **{"n": 0, "s": 1, "f": -1, "ss": 2, "x": 2, "ff": -2, "ns": 1, "nf": -1},
+    **{"xs": 3, "sx": 3, "ts": 3, "tf": -3},
+}
+_SHARPS = "FCGDAEB"
+
+Place = tuple[int, Fraction]
+"""A measure's position, and quarter notes from its start."""
+
+
+@dataclass(frozen=True, slots=True)
+class Bar:
+    """What was read of one measure, and what holds in it."""
+
+    events: Sequence[Event]
+    length: Fraction
+    beat: Fraction
+    fifths: Mapping[int, int]
+    """The key signature of each staff; staff 0 stands for all others."""
+    transpositions: Mapping[int, int]
+    element: Element
+
+
+def sounding(bars: Sequence[Bar], places: Mapping[str, Place]) -> list[tuple[PrintedNote, ...]]:
+    """The notes of each measure. `places` has those of all notes, chords and rests by id."""
+    lines = list(_octave_lines(bars, places))
+    ties = _Ties(bars)
+    spelled: dict[str, Spelling] = {}
+    found: list[list[tuple[Event, Spelling, str | None]]] = []
+    for position, bar in enumerate(bars):
+        held: dict[tuple[int, str, int], int] = {}
+        here = [line for line in lines if line[1][0] <= position <= line[2][0]]
+        found.append([])
+        for event in sorted(bar.events, key=lambda e: (float(e.onset), bool(e.duration))):
+            spelling = spelled.get(event.id) if event.is_repeat else None
+            first = None
+            if spelling is None and (written := _written(event)) is not None:
+                first = ties.start_of(event, written)
+                shift = sum(
+                    octaves
+                    for staves, start, end, octaves in here
+                    if event.staff in staves and start <= (position, event.onset) <= end
+                )
+                spelling = _spell(event, written, bar, held, shift, spelled.get(first or ""))
+            if spelling is not None and event.id:
+                spelled[event.id] = spelling
+                found[-1].append((event, spelling, first))
+    durations: dict[str, Fraction] = {}
+    for event, _, first in reversed([entry for entries in found for entry in entries]):
+        if first is not None:  # A tie into both endings of a repeat lasts as in one of them.
+            durations[first] = event.duration + durations.get(event.id, 0)
+    return [
+        tuple(
+            PrintedNote(
+                e.id,
+                spelling,
+                e.onset,
+                e.duration + durations[e.id] if e.id in durations else e.duration,
+                e.staff,
+                e.layer,
+                e.is_variant,
+                first is not None,
+            )
+            for e, spelling, first in entries
+        )
+        for entries in found
+    ]
+
+
+def _written(event: Event) -> tuple[str, int] | None:
+    said = event.said
+    step = (said.get("pname.ges") or said.get("pname") or "").upper()
+    octave = whole(said.get("oct") or said.get("oct.ges"), -9)
+    return (step, octave) if step in SEMITONES and octave > -9 else None
+
+
+def _spell(
+    event: Event,
+    written: tuple[str, int],
+    bar: Bar,
+    held: dict[tuple[int, str, int], int],
+    shift: int,
+    tied_from: Spelling | None,
+) -> Spelling:
+    step, octave = written
+    printed = _ALTERS.get(event.said.get("accid", ""))
+    if printed is not None and not event.is_variant:
+        held[event.staff, step, octave] = printed
+    alter = _ALTERS.get(event.said.get("accid.ges", ""), printed)
+    if alter is None and tied_from is not None:
+        return tied_from
+    if alter is None:
+        fifths = bar.fifths.get(event.staff, bar.fifths.get(0, 0))
+        alter = held.get((event.staff, step, octave), (fifths - _SHARPS.index(step) + 6) // 7)
+    spelling = Spelling(step, alter, whole(event.said.get("oct.ges"), octave + shift))
+    semitones = bar.transpositions.get(event.staff)
+    return Spelling.of((spelling.pitch or 0) + semitones, alter) if semitones else spelling
+
+
+class _Ties:
+    """Ties are attributes of notes or chords, or elements that name their two ends."""
+
+    def __init__(self, bars: Sequence[Bar]) -> None:
+        self._starts: set[str] = set()
+        self._ends: dict[str, str] = {}
+        self._open: dict[tuple[str, int], list[Event]] = {}
+        for bar in bars:
+            for tie in bar.element.iter("{*}tie"):
+                start, end = (tie.get(name, "").lstrip("#") for name in ("startid", "endid"))
+                if start and end:
+                    self._starts.add(start)
+                    self._ends[end] = start
+
+    def start_of(self, event: Event, written: tuple[str, int]) -> str | None:
+        """The id of the note from which a tie leads to this one. Call it in order of time."""
+        mark = event.said.get("tie", "")
+        named = self._ends.get(event.id) or self._ends.get(event.chord or "")
+        waiting = self._open.setdefault(written, [])
+        first = None
+        if named:
+            first = next((e for e in reversed(waiting) if named in (e.id, e.chord)), None)
+        elif "t" in mark or "m" in mark:
+            same_staff = [e for e in waiting if e.staff == event.staff] or waiting
+            first = max(reversed(same_staff), key=lambda e: e.layer == event.layer, default=None)
+        if "i" in mark or "m" in mark or not self._starts.isdisjoint((event.id, event.chord)):
+            waiting[:] = [*waiting[-7:], event]
+        return first and first.id
+
+
+def _octave_lines(
+    bars: Sequence[Bar], places: Mapping[str, Place]
+) -> Iterable[tuple[set[int], Place, Place, int]]:
+    """The staves, the start, the end and the shift of each 8va line."""
+    staff_of = {id: e.staff for bar in bars for e in bar.events for id in (e.id, e.chord)}
+    for position, bar in enumerate(bars):
+        for line in bar.element.iter("{*}octave"):
+            first, last = (line.get(name, "").lstrip("#") for name in ("startid", "endid"))
+            start = places.get(first) or _stamp(line.get("tstamp"), position, bar.beat)
+            end = places.get(last) or _stamp(line.get("tstamp2"), position, bar.beat)
+            staves = set(map(whole, line.get("staff", "").split())) or {staff_of.get(first, 1)}
+            octaves = whole(line.get("dis"), 8) // 7
+            if start and end:
+                yield staves, start, end, -octaves if line.get("dis.place") == "below" else octaves
+
+
+def _stamp(text: str | None, position: int, beat: Fraction) -> Place | None:
+    found = re.fullmatch(r"(?:([0-9]{1,5})m *\+ *)?([0-9]{1,4}(?:\.[0-9]{1,20})?)", text or "")
+    return found and (position + whole(found[1]), (Fraction(found[2]) - 1) * beat)

@@ -1,0 +1,140 @@
+"""Put an alignment's score notes and an edition's notes on one grid of time."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import accumulate, groupby, pairwise
+from math import log2
+from typing import NamedTuple
+
+from match2rdf.model import ScoreNote
+from match2rdf.model.edition import Edition, PrintedNote
+from match2rdf.model.values import whole_notes
+
+GRID = 96
+"""Steps in a quarter note. Two times that are one step apart count as the same."""
+
+_CHORDS_IN_BLOCK = 8
+
+
+class Spot(NamedTuple):
+    """A printed note on the grid."""
+
+    time: int
+    length: int
+    measure: int
+    note: PrintedNote
+
+
+class Page:
+    """The edition from its first measure to its last, with no repeat taken."""
+
+    def __init__(self, edition: Edition) -> None:
+        self.edition = edition
+        starts = list(accumulate((float(m.length) * GRID for m in edition.measures), initial=0.0))
+        self.starts = [round(start) for start in starts]
+        self.spots = [
+            Spot(round(start + float(n.onset) * GRID), round(float(n.duration) * GRID), position, n)
+            for position, (start, measure) in enumerate(zip(starts, edition.measures, strict=False))
+            for n in measure.notes
+        ]
+
+    @cached_property
+    def near(self) -> dict[tuple[int, int | None], list[Spot]]:
+        """The notes at a time, give or take a step, and of a pitch."""
+        near = defaultdict(list)
+        for spot in self.spots:
+            pitch = spot.note.pitch
+            for time in (spot.time - 1, spot.time, spot.time + 1):
+                near[time, pitch].append(spot)
+        return dict(near)
+
+
+class Timed(NamedTuple):
+    """A score note on the grid, in the time of the unfolded score."""
+
+    time: int
+    length: int | None
+    pitch: int
+    note: ScoreNote
+
+
+Chord = Sequence[Timed]
+Block = Sequence[Chord]
+"""A measure, or as much as one."""
+
+
+def timings(notes: Sequence[ScoreNote], page: Page) -> Iterator[list[Block]]:
+    """The notes in blocks, under each reading of their unit of time, the likeliest first."""
+    notes = [note for note in notes if note.pitch is not None]
+    if in_beats := [(float(note.onset), note) for note in notes if note.onset is not None]:
+        unit = float(1 / page.edition.measures[0].beats_per_quarter)
+        for scale in (1, 2, 0.5):  # An edition may halve or double the note values.
+            yield _blocks(in_beats, unit, scale)
+        return
+    timed = [(float(n.reference_time), n) for n in notes if n.reference_time is not None]
+    gaps = _usual_gaps([time for time, _ in timed], 1)
+    for printed in _usual_gaps([spot.time / GRID for spot in page.spots], 3):
+        for gap in gaps:
+            yield _blocks(timed, printed / gap, 1)
+
+
+def _usual_gaps(times: Sequence[float], most: int) -> list[float]:
+    groups = defaultdict(list)
+    for earlier, later in pairwise(sorted(set(times))):
+        groups[round(8 * log2(later - earlier))].append(later - earlier)
+    return [sum(gaps) / len(gaps) for gaps in sorted(groups.values(), key=len, reverse=True)[:most]]
+
+
+def _blocks(timed: Sequence[tuple[float, ScoreNote]], unit: float, scale: float) -> list[Block]:
+    """`unit` is the quarter notes in one unit of time, until the notes' own lengths tell better."""
+    chords = [
+        (time, sorted((note for _, note in group), key=_document_order))
+        for time, group in groupby(sorted(timed, key=lambda entry: entry[0]), lambda e: e[0])
+    ]
+    blocks: list[Block] = []
+    now, before = 0.0, chords[0][0] if chords else 0.0
+    for _, members in groupby(enumerate(chords), key=_block_key):
+        measure = [chord for _, chord in members]
+        now += (measure[0][0] - before) * unit
+        before = measure[0][0]
+        unit = _quarters_in_beat([note for _, notes in measure for note in notes]) or unit
+        blocks.append(
+            [
+                [_timed(note, (now + (time - before) * unit) * scale, unit * scale) for note in notes]
+                for time, notes in measure
+            ]
+        )
+    return blocks
+
+
+def _block_key(numbered: tuple[int, tuple[float, list[ScoreNote]]]) -> tuple[int | None, int]:
+    """A measure's number, cut up where that is missing or never changes."""
+    position, (_, notes) = numbered
+    measure = notes[-1].measure
+    return measure, position // (_CHORDS_IN_BLOCK if measure is None else 512)
+
+
+def _timed(note: ScoreNote, quarters: float, unit: float) -> Timed:
+    length = None
+    if note.onset is not None and note.offset is not None:
+        length = round(float(note.offset - note.onset) * unit * GRID)
+    return Timed(round(quarters * GRID), length, note.pitch or 0, note)
+
+
+def _quarters_in_beat(notes: Sequence[ScoreNote]) -> float | None:
+    """Tell the beat from the notes, since time signatures are often misplaced in real files."""
+    votes: Counter[int] = Counter()
+    for note in notes[:6]:
+        if note.duration and note.onset is not None and note.offset is not None:
+            quarters, beats = 4 * float(whole_notes(note.duration)), float(note.offset - note.onset)
+            if quarters > 0 and beats > 0:
+                votes[round(log2(quarters / beats))] += 1
+    return 2.0 ** votes.most_common(1)[0][0] if votes else None
+
+
+def _document_order(note: ScoreNote) -> tuple[int, str]:
+    """Ids are usually counted up through the document, so `n9` comes before `n10`."""
+    found = re.search(r"[0-9]{1,18}", note.id)
+    return int(found[0]) if found else 0, note.id
