@@ -11,3 +11,6 @@ MAX_DIGITS = 40
 
 MAX_NESTING = 200
 """Depth of brackets or elements in JSON-LD, Turtle, SPARQL and XML."""
+
+MAX_QUERY = 65_536
+"""Characters in a SPARQL query."""

@@ -17,6 +17,9 @@ from match2rdf.rdf import iris
 if TYPE_CHECKING:
     import rdflib
 
+_PARTS = ("part.csv", "ppart.csv")
+"""The files that go with Parangonada's align.csv."""
+
 Readable = PathLike | IO[Any]
 """A path, `-` for standard input, or an open file."""
 
@@ -80,8 +83,17 @@ def open_input(item: Input, options: ReadOptions) -> Source:
 
         return Source(dump_graph(path, item.graph), item.file, ".nt")
     if path is not None and os.path.isdir(path):
-        path = next((p for p in Path(path).iterdir() if p.name.lower() == "align.csv"), path)
-    return Source.from_path(path, options.max_size)
+        path = _in_folder(path).get("align.csv", path)
+    source = Source.from_path(path, options.max_size)
+    if path is None or source.extension != ".csv":
+        return source
+    beside = _in_folder(path.parent)
+    parts = {n: Source.from_path(beside[n], options.max_size) for n in _PARTS if n in beside}
+    return replace(source, companions=parts)
+
+
+def _in_folder(folder: Path) -> dict[str, Path]:
+    return {path.name.lower(): path for path in folder.glob("*")}
 
 
 def read_input(item: Input, options: ReadOptions) -> list[Alignment]:
@@ -115,14 +127,14 @@ def prepare(alignment: Alignment, options: ReadOptions, content: str | None = No
             " microseconds; --clock gives another",
             alignment.file,
         )
+    alignment = _with_edition(alignment, options)
     if options.performance is not None:
-        from match2rdf.formats.midi import fill_from_midi
+        from match2rdf.formats.midi.filling import fill_from_midi
 
         alignment = fill_from_midi(alignment, Path(options.performance), options.max_size)
     if not options.pedals and alignment.pedal_events:
         kept = [s for s in alignment.statements if not isinstance(s, PedalEvent)]
         alignment = alignment.with_statements(kept)
-    alignment = _with_edition(alignment, options)
     return iris.identify(alignment, options.base, options.score_iri, content)
 
 
@@ -132,6 +144,6 @@ def _with_edition(alignment: Alignment, options: ReadOptions) -> Alignment:
         from match2rdf.edition import link_to_file
 
         return link_to_file(alignment, Path(options.edition), iri, options.base, options.max_size)
-    if iri:
+    if iri and not (alignment.edition and alignment.edition.iri == iri):
         return replace(alignment, edition=EditionLinks.by_anchor(iri, alignment.score_notes))
     return alignment

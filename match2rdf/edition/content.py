@@ -1,6 +1,5 @@
 """Link score notes to an edition by pitch, position and order."""
 
-from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import groupby
@@ -15,7 +14,10 @@ Found = dict[str, tuple[int, PrintedNote]]
 
 _Placed = tuple[Timed, int]
 """A note and its shift."""
+_Run = Sequence[tuple[int, Timed, int]]
+"""Notes that share their shift, each with the number of its block."""
 
+_LONGEST_DETOUR = 4
 _SURE_RUN = 12
 _SURE_SHARE = 0.7
 _TRUSTED_SHARE = 0.6
@@ -37,9 +39,6 @@ class _Pairing:
         self.found: Found = {}
         self.used: dict[str, list[int]] = defaultdict(list)
         """The unfolded times at which each printed note has been taken."""
-        self.in_measure: dict[tuple[int, int | None], list[Spot]] = defaultdict(list)
-        for spot in page.spots:
-            self.in_measure[spot.measure, spot.note.pitch].append(spot)
 
     def pair(self, blocks: Sequence[Block]) -> Found:
         shifts = iter(find_shifts(blocks, self.page))
@@ -63,19 +62,41 @@ class _Pairing:
         most of its pitches.
         """
         notes = [(number, *entry) for number, block in enumerate(blocks) for entry in block]
+        runs = [list(run) for _, run in groupby(notes, key=lambda entry: entry[2])]
         sure: set[int] = set()
-        for _, group in groupby(notes, key=lambda entry: entry[2] // 4):
-            run = [(number, bool(self._at(note, shift))) for number, note, shift in group]
-            hits = sum(hit for _, hit in run)
+        for run in runs:
+            hits = sum(bool(self._at(note, shift)) for _, note, shift in run)
             if hits >= max(min(_SURE_RUN, 0.5 * len(notes)), _SURE_SHARE * len(run)):
-                sure.update(number for number, _ in run)
+                sure.update(number for number, _, _ in run)
+        lacking = {
+            number
+            for before, run, after in zip(runs, runs[1:], runs[2:], strict=False)
+            if self._is_detour(before, run, after)
+            for number, _, _ in run
+        }
         for number, block in enumerate(blocks):
-            present = sum((self._measure(n, s), n.pitch) in self.in_measure for n, s in block)
+            present = sum((self._measure(n, s), n.pitch) in self.page.in_measure for n, s in block)
             is_near = not sure.isdisjoint((number - 1, number, number + 1))
-            yield present >= _TRUSTED_SHARE * len(block) and (is_near or present == len(block) >= _SURE_RUN)
+            yield number not in lacking and is_near and present >= _TRUSTED_SHARE * len(block)
+
+    def _is_detour(self, before: _Run, run: _Run, after: _Run) -> bool:
+        """Whether a short run lies elsewhere, and the way then goes on just where it had stopped.
+
+        The edition then lacks those measures, and the run only found others that look the same.
+        A short repeat with two endings has that form too, but its jump is notated.
+        """
+        (first, start, shift), (last, _, _), (_, resumed, later) = run[0], run[-1], after[0]
+        _, left, earlier = before[-1]
+        jump = self._measure(left, earlier), self._measure(start, shift)
+        return (
+            last - first < _LONGEST_DETOUR
+            and min(abs(shift - earlier), abs(shift - later)) >= 2 * GRID
+            and abs(resumed.time + later - start.time - earlier) <= GRID
+            and jump not in self.page.jumps
+        )
 
     def _measure(self, note: Timed, shift: int) -> int:
-        return bisect_right(self.page.starts, note.time + shift + 1) - 1
+        return self.page.measure_at(note.time + shift)
 
     def _take(self, note: Timed, spot: Spot) -> None:
         self.found[note.note.id] = spot.measure, spot.note
@@ -126,7 +147,7 @@ class _Pairing:
 
     def _free(self, measure: int, pitch: int, time: int) -> list[Spot]:
         """The struck notes of a pitch that this pass through a measure has not taken."""
-        spots = self.in_measure.get((measure, pitch), ())
+        spots = self.page.in_measure.get((measure, pitch), ())
         length = self.page.starts[measure + 1] - self.page.starts[measure] if spots else 0
         return [
             spot

@@ -33,6 +33,7 @@ def edition_from(source: Source, stem: str, max_size: int = MAX_SIZE) -> Edition
     root = xml.parse(source)
     is_musicxml = xml.tag(root) == "score-partwise"
     if is_musicxml:
+        _free_stray_chord_notes(root)
         mei = verovio.to_mei(etree.tostring(root, encoding="UTF-8"), source.file)
         root = xml.parse(Source(mei, source.file))
         for dated in root.xpath("//*[@isodate][ancestor::*[local-name()='meiHead']]"):  # type: ignore[union-attr]
@@ -44,6 +45,14 @@ def edition_from(source: Source, stem: str, max_size: int = MAX_SIZE) -> Edition
     name = f"{stem}.ids.mei" if is_changed and not is_musicxml else f"{stem}.mei"
     mei = xml.to_bytes(root) if is_changed else source.data
     return read_mei(root, name, mei, is_changed, source.file)
+
+
+def _free_stray_chord_notes(score: xml.Element) -> None:
+    """Verovio drops a note that is marked as part of a chord but follows a <backup>."""
+    for backup in score.iter("backup", "forward"):
+        note = next(backup.itersiblings("note", "backup", "forward"), None)
+        if note is not None and (mark := note.find("chord")) is not None:
+            note.remove(mark)
 
 
 def _unzipped(source: Source, max_size: int) -> bytes:

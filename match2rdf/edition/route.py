@@ -13,11 +13,16 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from match2rdf.edition.timing import Block, Chord, Page
+from match2rdf.edition.timing import GRID, Block, Chord, Page
 
 _JUMP = 5.0
 _JUMP_TO_BARLINE = 3.5
 _NOTATED_JUMP = 1.0
+_DRIFT = 1.5
+"""Catching up at a barline, after a measure that is too long or too short on one side."""
+_FAR = 0.5
+_SAME_MEASURE = 0.6
+"""For a note whose pitch the measure has at another time."""
 _SAME_LENGTH = 0.1
 _SAME_NUMBER = 0.01
 _CANDIDATES = 10
@@ -73,7 +78,7 @@ class _Search:
             self.postings[step].append(time)
         for time, pitch in struck:
             self.postings[pitch].append(time)
-        self.notated = _notated_jumps(page)
+        self.notated = sorted((page.starts[a + 1], page.starts[b]) for a, b in page.jumps)
         self.notated_starts = [start for start, _ in self.notated]
         self.paths: dict[int, _Path] = {}
         self.chords = 0
@@ -109,12 +114,18 @@ class _Search:
             for start, target in self.notated[first : bisect_right(self.notated_starts, time + shift + 1)]:
                 offer(shift + target - start, path, _NOTATED_JUMP)
         near, starts = self.page.near, self.page.starts
-        for shift in candidates if before else [*candidates, self.page.spots[0].time - time]:
-            if any((time + shift, note.pitch) in near for note in chord):
-                crossed = bisect_right(starts, self.time + shift) < bisect_right(starts, time + shift + 1)
-                offer(shift, best, _JUMP_TO_BARLINE if crossed or not before else _JUMP)
-        if not paths:
-            offer(-time, best, 0)
+        if not before:
+            offer(min(spot.time for spot in self.page.spots) - time, best, 0)
+        alive = list(paths.items())
+        for shift in candidates:
+            if not any((time + shift, note.pitch) in near for note in chord):
+                continue
+            crossed = bisect_right(starts, self.time + shift) < bisect_right(starts, time + shift + 1)
+            distance = abs(time + shift - self.place) / (starts[-1] + 1)
+            offer(shift, best, (_JUMP_TO_BARLINE if crossed or not before else _JUMP) + _FAR * distance)
+            for old, path in alive if crossed and before else ():
+                if abs(shift - old) < 2 * GRID:
+                    offer(shift, path, _DRIFT)
         self.paths = {s: _Path(p.score + self._gain(chord, s), p.jumps) for s, p in paths.items()}
         self.chords, self.time = self.chords + 1, time
         self.place = time + (best.jumps.shift if best.jumps else 0)
@@ -127,6 +138,8 @@ class _Search:
                 gain += 1 + _SAME_LENGTH * (spot.length == note.length)
                 if self.page.edition.measures[spot.measure].number == str(note.note.measure):
                     gain += _SAME_NUMBER
+            elif (self.page.measure_at(note.time + shift), note.pitch) in self.page.in_measure:
+                gain += _SAME_MEASURE
         return gain
 
     def best_shifts(self) -> list[int]:
@@ -137,9 +150,3 @@ class _Search:
                 shifts += [jump.shift] * (self.chords - len(shifts) - jump.chord)
                 jump = jump.before
         return shifts[::-1]
-
-
-def _notated_jumps(page: Page) -> list[tuple[int, int]]:
-    """From which time to which the repeat signs and endings lead."""
-    order = page.edition.order
-    return sorted({(page.starts[a + 1], page.starts[b]) for a, b in pairwise(order) if b != a + 1})

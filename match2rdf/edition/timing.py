@@ -1,7 +1,8 @@
 """Put an alignment's score notes and an edition's notes on one grid of time."""
 
 import re
-from collections import Counter, defaultdict
+from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import accumulate, groupby, pairwise
@@ -10,7 +11,7 @@ from typing import NamedTuple
 
 from match2rdf.model import ScoreNote
 from match2rdf.model.edition import Edition, PrintedNote
-from match2rdf.model.values import whole_notes
+from match2rdf.model.quarters import quarters_in_beat
 
 GRID = 96
 """Steps in a quarter note. Two times that are one step apart count as the same."""
@@ -34,11 +35,24 @@ class Page:
         self.edition = edition
         starts = list(accumulate((float(m.length) * GRID for m in edition.measures), initial=0.0))
         self.starts = [round(start) for start in starts]
+        self.jumps = {(a, b) for a, b in pairwise(edition.order) if b != a + 1}
+        """From which measure to which the repeat signs and endings lead."""
         self.spots = [
             Spot(round(start + float(n.onset) * GRID), round(float(n.duration) * GRID), position, n)
             for position, (start, measure) in enumerate(zip(starts, edition.measures, strict=False))
             for n in measure.notes
         ]
+
+    def measure_at(self, time: int) -> int:
+        return bisect_right(self.starts, time + 1) - 1
+
+    @cached_property
+    def in_measure(self) -> dict[tuple[int, int | None], list[Spot]]:
+        """The notes in a measure and of a pitch."""
+        found = defaultdict(list)
+        for spot in self.spots:
+            found[spot.measure, spot.note.pitch].append(spot)
+        return dict(found)
 
     @cached_property
     def near(self) -> dict[tuple[int, int | None], list[Spot]]:
@@ -99,7 +113,7 @@ def _blocks(timed: Sequence[tuple[float, ScoreNote]], unit: float, scale: float)
         measure = [chord for _, chord in members]
         now += (measure[0][0] - before) * unit
         before = measure[0][0]
-        unit = _quarters_in_beat([note for _, notes in measure for note in notes]) or unit
+        unit = float(quarters_in_beat([note for _, notes in measure for note in notes][:6]) or unit)
         blocks.append(
             [
                 [_timed(note, (now + (time - before) * unit) * scale, unit * scale) for note in notes]
@@ -121,17 +135,6 @@ def _timed(note: ScoreNote, quarters: float, unit: float) -> Timed:
     if note.onset is not None and note.offset is not None:
         length = round(float(note.offset - note.onset) * unit * GRID)
     return Timed(round(quarters * GRID), length, note.pitch or 0, note)
-
-
-def _quarters_in_beat(notes: Sequence[ScoreNote]) -> float | None:
-    """Tell the beat from the notes, since time signatures are often misplaced in real files."""
-    votes: Counter[int] = Counter()
-    for note in notes[:6]:
-        if note.duration and note.onset is not None and note.offset is not None:
-            quarters, beats = 4 * float(whole_notes(note.duration)), float(note.offset - note.onset)
-            if quarters > 0 and beats > 0:
-                votes[round(log2(quarters / beats))] += 1
-    return 2.0 ** votes.most_common(1)[0][0] if votes else None
 
 
 def _document_order(note: ScoreNote) -> tuple[int, str]:

@@ -3,7 +3,7 @@
 import re
 from itertools import accumulate
 
-from match2rdf.limits import MAX_NESTING
+from match2rdf.limits import MAX_NESTING, MAX_QUERY
 from match2rdf.problems import MatchError
 
 _ENTITY = re.compile(rb"""<!ENTITY\s*+(?:\S{1,200}\s++("[^"&%]{0,500}"|'[^'&%]{0,500}')\s*>)?""")
@@ -44,3 +44,15 @@ def check_nesting(data: bytes, syntax: str, file: str | None) -> None:
         return
     if max(accumulate(steps), default=0) > MAX_NESTING:
         raise MatchError(f"it is nested more than {MAX_NESTING} levels deep", file)
+
+
+def without_text(query: str) -> str:
+    """A query without its strings, IRIs and comments."""
+    return _NOT_SYNTAX["sparql"].sub(b" ", query.encode()).decode(errors="replace")
+
+
+def check_query(query: str, file: str | None) -> None:
+    """Oxigraph also recurses along chains of operators and patterns, so length counts too."""
+    if len(query) > MAX_QUERY:
+        raise MatchError(f"the query has more than {MAX_QUERY:,} characters", file)
+    check_nesting(query.encode(), "sparql", file)

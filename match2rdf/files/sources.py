@@ -7,7 +7,8 @@ import os
 import re
 import sys
 import zlib
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import IO, Any
@@ -92,6 +93,8 @@ class Source:
     file: str | None = None
     extension: str = ""
     path: Path | None = None
+    companions: Mapping[str, "Source"] = field(default_factory=dict, compare=False)
+    """The files that belong with this one, by name."""
 
     @classmethod
     def from_path(cls, path: Path | None, max_size: int = MAX_SIZE) -> "Source":

@@ -70,12 +70,12 @@ FORMATS = {
         _meld("meld", ".ttl"),
         _meld("meld-jsonld", ".jsonld"),
         Format("graphml", (".graphml",), None, "network"),
-        Format("mei", (".mei",), "mei", "mei", holds_many=True),
+        Format("mei", (".mei",), "mei.reader", "mei.writer", holds_many=True),
         Format("asap-tsv", (".tsv",), "asap", "asap"),
         Format("parangonada", (".csv",), "parangonada", "parangonada", is_folder=True),
         Format("corresp", (".txt", ".corresp"), "corresp", "corresp"),
         Format("nakamura-match", (".txt",), "nakamura", None),
-        Format("midi", (".mid", ".midi"), None, "midi"),
+        Format("midi", (".mid", ".midi"), None, "midi.writer"),
     )
 }
 READABLE = tuple(name for name, format in FORMATS.items() if format.reader)

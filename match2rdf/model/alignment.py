@@ -155,6 +155,10 @@ class Alignment:
         """The written note's id and the pass through its repeat, by score note id."""
         return written_notes(self.score_notes)
 
+    @property
+    def written_ids(self) -> list[str]:
+        return list(dict.fromkeys(id for id, _ in self.written_notes.values()))
+
     def score_note(self, link: Link) -> ScoreNote | None:
         """The score note that a link declares or points at."""
         return self.score_notes.get(link.score) if isinstance(link.score, str) else link.score

@@ -1,7 +1,7 @@
 """Build an alignment from notes and any many-to-many pairs of them."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 from match2rdf.model.alignment import Alignment
@@ -23,6 +23,8 @@ class Pair:
     attributes: tuple[str, ...] = ()
     ornament: bool = False
     """Whether the played note only ornaments the score note. The attributes are then its types."""
+    line: int | None = field(default=None, compare=False)
+    """The row of the table that states the pair."""
 
 
 def build(
@@ -41,16 +43,28 @@ def build(
     entries = {"matchFileVersion": "1.1.0", "midiClockUnits": 480, "midiClockRate": 500_000}
     infos = [Info(key, value) for key, value in {**entries, **(header or {})}.items()]
     given = [p if isinstance(p, Pair) else Pair(p[0], p[1], *map(tuple, p[2:])) for p in pairs]
-    links = link_up(score_notes, performance_notes, given)
+    links = _link_up(score_notes, performance_notes, given)
     return Alignment(tuple(place([*infos, *links], list(statements))))
 
 
-def link_up(
+def imported(
+    format: str,
+    file: str | None,
+    score_notes: Iterable[ScoreNote],
+    performance_notes: Iterable[PerformanceNote],
+    pairs: Sequence[Pair],
+    statements: Sequence[Statement] = (),
+) -> Alignment:
+    """As `build`, for another format's content. It gets no header, since that format has none."""
+    links = _link_up(score_notes, performance_notes, pairs)
+    return Alignment(tuple(place(links, statements)), file=file, imported_from=format)
+
+
+def _link_up(
     score_notes: Iterable[ScoreNote],
     performance_notes: Iterable[PerformanceNote],
     pairs: Sequence[Pair],
 ) -> list[Statement]:
-    """The links of `build`, without a header."""
     score, played = _by_id(score_notes, "score"), _by_id(performance_notes, "played")
     for pair in pairs:
         for id, notes, side in ((pair.score, score, "score"), (pair.performance, played, "played")):
@@ -79,7 +93,8 @@ def link_up(
             links[pair] = Link.between(None, played.pop(pair.performance))
     alone = [Link.between(note, None) for note in score.values()]
     alone += [Link.between(None, note) for note in played.values()]
-    return place([links[pair] for pair in pairs if pair in links], alone)
+    given = [replace(links[pair], line=pair.line) for pair in pairs if pair in links]
+    return place(given, alone)
 
 
 def _link(pair: Pair, score: dict[str, ScoreNote], played: dict[str, PerformanceNote]) -> Link:

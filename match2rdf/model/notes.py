@@ -3,6 +3,7 @@
 A match file states nearly every field. Other formats hold fewer, and what they lack is None.
 """
 
+import re
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
@@ -11,6 +12,8 @@ from match2rdf.model.values import Clock, Number
 
 SEMITONES = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
 REST = "rest"
+_NAME = re.compile(r"([A-Ga-g])([#sbx]{0,3})(-?[0-9])")
+_SIGNS = {"#": 1, "s": 1, "b": -1, "x": 2}
 _STEPS = {semitone: step for step, semitone in SEMITONES.items()}
 
 
@@ -28,6 +31,14 @@ class Spelling(NamedTuple):
             alter = 0 if pitch % 12 in _STEPS else 1
         octave, semitone = divmod(pitch - alter, 12)
         return cls(_STEPS[semitone], alter, octave - 1)
+
+    @classmethod
+    def parse(cls, name: str) -> "Spelling":
+        """Read a name such as `C#4`, `Cs4` or `Bb3`."""
+        found = _NAME.fullmatch(name)
+        if found is None:
+            raise ValueError("a pitch such as C#4")
+        return cls(found[1].upper(), sum(_SIGNS[sign] for sign in found[2]), int(found[3]))
 
     @property
     def pitch(self) -> int | None:

@@ -24,7 +24,7 @@ from match2rdf.model import (
     TimeAnnotation,
     attributes,
 )
-from match2rdf.model.membership import omitted_notes, section_links
+from match2rdf.model.membership import Axis, omitted_notes, section_links
 from match2rdf.model.statements import Span
 from match2rdf.model.values import LIST_KEYS
 from match2rdf.rdf import table, turtle
@@ -35,13 +35,15 @@ from match2rdf.rdf.turtle import Column, say, string
 from match2rdf.rdf.vocabulary import DCTERMS, MATCH, ONTOLOGY_VERSION
 
 
-def lift(alignment: Alignment, *, named: bool = False) -> Iterator[str]:
+def lift(alignment: Alignment, *, named: bool = False, with_score: bool = True) -> Iterator[str]:
     """Give the graph as pieces of Turtle, or of TriG with the alignment's IRI as its name."""
     lifting = _Lifting(identify(alignment))
     yield lifting.prefixes()
     if named:
         yield "this: {\n\n"
     yield from lifting.blocks()
+    if with_score:
+        yield from _score_blocks(alignment.written_ids)
     if named:
         yield "}\n"
 
@@ -51,15 +53,20 @@ def written_name(id: str) -> str:
     return f"note-{escape(id)}"
 
 
-def written_blocks(ids: Sequence[str]) -> Iterator[str]:
-    """A score and its written notes. The prefixes of `score_prefixes` must be in force."""
+def lift_score(score_iri: str, written_ids: Sequence[str]) -> Iterator[str]:
+    """Give a score and its written notes as a Turtle document of their own."""
+    yield turtle.prefixes(_score_prefixes(score_iri))
+    yield from _score_blocks(written_ids)
+
+
+def _score_blocks(ids: Sequence[str]) -> Iterator[str]:
     yield turtle.block("score:", "match:Score")
     first = " a match:WrittenNote" + say("match:inScore", "score:")
     ids_column = Column(ids, table.NOTES[ScoreNote][0].codec.lift, repeats=False)
     yield from turtle.blocks("written:", list(map(written_name, ids)), first, [ids_column])
 
 
-def score_prefixes(score_iri: str) -> dict[str, str]:
+def _score_prefixes(score_iri: str) -> dict[str, str]:
     return {"match": MATCH, "score": score_iri, "written": namespace(score_iri)}
 
 
@@ -84,7 +91,7 @@ class _Lifting:
     def prefixes(self) -> str:
         iri, score_iri = str(self.alignment.iri), str(self.alignment.score_iri)
         own = {"this": iri, "": namespace(iri)}
-        return turtle.prefixes({"dcterms": DCTERMS, **score_prefixes(score_iri), **own})
+        return turtle.prefixes({"dcterms": DCTERMS, **_score_prefixes(score_iri), **own})
 
     def blocks(self) -> Iterator[str]:
         header, infos = _split_header(self.alignment.all(Info))
@@ -96,8 +103,6 @@ class _Lifting:
                 yield from self._statement_blocks(kind, statements)
             if kind is Link:
                 yield from self._note_blocks()
-        ids = list(dict.fromkeys(id for id, _ in self.written.values()))
-        yield from written_blocks(ids)
 
     def _alignment_block(self, header: Mapping[str, Any]) -> str:
         alignment, style = self.alignment, self.alignment.style
@@ -126,8 +131,9 @@ class _Lifting:
         return turtle.block("this:", "match:Alignment", *said)
 
     def _has_ticks(self) -> bool:
-        notes = self.names.played.notes
-        return self.alignment.imported_from is None or any(n.onset is not None for n in notes)
+        alignment = self.alignment
+        ticked = any(note.onset is not None for note in self.names.played.notes)
+        return alignment.imported_from is None or ticked or bool(alignment.pedal_events)
 
     def _statement_blocks(self, kind: type[Statement], statements: Sequence[Any]) -> Iterator[str]:
         order = Column(self.alignment.orders(kind), say("match:order", "{}").format, repeats=False)
@@ -164,6 +170,9 @@ class _Lifting:
                 lambda ticks: say("match:seconds", *(f"{clock.seconds(t):.6f}" for t in ticks)),
             )
         if kind is Section:
+            beats = Axis(n.onset for n in self.alignment.score_notes.values() if n.pitch is not None)
+            sizes = [len(beats.between(s.start, s.end)) for s in statements]
+            yield Column(sizes, say("match:scoreNoteCount", "{}").format)
             yield _seconds("match:startSeconds", [s.start_tick for s in statements], clock)
             yield _seconds("match:endSeconds", [s.end_tick for s in statements], clock)
         if issubclass(kind, Span) and self.alignment.edition is not None:

@@ -58,7 +58,7 @@ _OTHER_PROPERTIES = """
     a alignment order scoreNote performanceNote score performance name version versionInferred
     beatDecimals tickDecimals pointerComma assumedClockUnits assumedClockRate importedFrom edition
     meiNote meiMeasure linkMethod inScore declaredBy writtenNote pass voice staff concept item
-    section omittedIn seconds startSeconds endSeconds
+    section omittedIn seconds startSeconds endSeconds scoreNoteCount
 """
 KNOWN_PROPERTIES = frozenset(
     [*_OTHER_PROPERTIES.split(), *table.HEADER, *(n for row in _ROWS for n in row.codec.names)]
@@ -137,7 +137,7 @@ class _Lowering:
         return Alignment(
             tuple(statements),
             style,
-            name=_safe_name(root.one("name", TEXT), iri),
+            name=safe_name(root.one("name", TEXT), iri),
             file=root.nodes.file,
             iri=iri,
             score_iri=root.one("score", IRI),
@@ -232,7 +232,7 @@ class _Lowering:
         return self.notes[kind, term]
 
 
-def _safe_name(name: str | None, iri: str | None) -> str:
+def safe_name(name: str | None, iri: str | None) -> str:
     """A name becomes a path when a graph is written to a folder, so it must stay below that."""
     if name is None:
         name = PurePosixPath(unquote(urlsplit(iri or "").path)).stem

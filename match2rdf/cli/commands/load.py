@@ -1,0 +1,27 @@
+import click
+
+from match2rdf.batch import Workers
+from match2rdf.cli import shared
+from match2rdf.options import ReadOptions
+
+
+@click.command(
+    epilog=shared.examples(
+        "load corpus/ --store corpus.store --no-pedals",
+        "load corpus/ --store http://localhost:7878/store",
+    )
+)
+@shared.inputs
+@click.option("--store", required=True, metavar="DIR_OR_URL",
+              help="The folder of an Oxigraph store, or a Graph Store Protocol endpoint.")  # fmt: skip
+@shared.reading
+@shared.working
+def load(inputs: tuple[str, ...], store: str, options: ReadOptions, workers: Workers) -> None:
+    """Fill a store with one named graph for each alignment.
+
+    A changed file replaces its graph, and an unchanged one is skipped. A server's credentials
+    come from MATCH2RDF_TOKEN, or from MATCH2RDF_USER and MATCH2RDF_PASSWORD.
+    """
+    from match2rdf.query import loading
+
+    loading.load(inputs, store, options, workers)

@@ -1,0 +1,122 @@
+"""Read each timeline of a MELD document as an alignment."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any
+from urllib.parse import unquote
+
+from match2rdf.files.sources import Source
+from match2rdf.formats.detect import syntax_of
+from match2rdf.formats.meld.timelines import PADDING
+from match2rdf.formats.rdf import quads
+from match2rdf.formats.rows import Rows
+from match2rdf.model import Alignment, EditionLinks, PerformanceNote, ScoreNote, Spelling
+from match2rdf.options import ReadOptions
+from match2rdf.problems import MatchError, count, excerpt, warn
+from match2rdf.rdf.iris import DEFAULT_BASE
+from match2rdf.rdf.vocabulary import shorten
+
+_NUMBER = r"-?[0-9]{1,12}(?:\.[0-9]{0,40})?(?:[eE]-?[0-9])?"
+_TIME = re.compile(rf"P?T?(?:([0-9]{{1,6}})H)?(?:([0-9]{{1,6}})M)?({_NUMBER})S?")
+_OMITTED = -1
+
+_Graph = Mapping[str, Mapping[str, Sequence[str]]]
+
+
+def read(source: Source, options: ReadOptions) -> list[Alignment]:
+    syntax = syntax_of(source)
+    graph: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for quad in quads(source, syntax.name if syntax.is_rdf else "turtle", options.base or DEFAULT_BASE):
+        graph[_text(quad.subject)][shorten(quad.predicate.value)].append(_text(quad.object))
+    timelines: dict[str, list[str]] = defaultdict(list)
+    velocities: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for node in sorted(graph, key=_natural):
+        said = graph[node]
+        if "frbr:embodimentOf" in said and "tl:onTimeLine" in said:
+            timelines[said["tl:onTimeLine"][0]].append(node)
+        for target in said.get("oa:hasTarget", ()):
+            about = graph.get(target, {})
+            if "oa:hasScope" in about and "oa:hasSource" in about:
+                key = about["oa:hasScope"][0], about["oa:hasSource"][0]
+                velocities[key] += said.get("oa:bodyValue", ())
+    if not timelines:
+        message = "this MELD document has no instants; give the timeline document that it links to"
+        raise MatchError(message, source.file)
+    return [
+        _alignment(graph, timeline, instants, velocities, source.file)
+        for timeline, instants in timelines.items()
+    ]
+
+
+def _text(term: Any) -> str:
+    return str(getattr(term, "value", term))
+
+
+def _natural(iri: str) -> list[tuple[int, str]]:
+    return [(len(part), part) if part.isdigit() else (0, part) for part in re.split("([0-9]+)", iri)]
+
+
+def _seconds(node: str, said: Mapping[str, Sequence[str]], file: str | None) -> Decimal:
+    times = said.get("tl:at") or said.get("tl:atDuration") or [""]
+    found = _TIME.fullmatch(times[0])
+    if found is None or len(set(times)) > 1:
+        shown = excerpt(", ".join(times), 60) or "none"
+        raise MatchError(f"the instant <{node}> needs one tl:at such as P6.7S, but has {shown}", file)
+    return 3600 * int(found[1] or 0) + 60 * int(found[2] or 0) + Decimal(found[3])
+
+
+def _alignment(
+    graph: _Graph,
+    timeline: str,
+    instants: Sequence[str],
+    velocities: Mapping[tuple[str, str], Sequence[str]],
+    file: str | None,
+) -> Alignment:
+    rows = Rows("meld", file)
+    timed = sorted(((_seconds(node, graph[node], file), node) for node in instants), key=lambda e: e[0])
+    heard = Counter(n for time, node in timed if time != _OMITTED for n in graph[node]["frbr:embodimentOf"])
+    seen: Counter[str] = Counter()
+    editions = set()
+    for time, node in timed:
+        notes = sorted(set(graph[node]["frbr:embodimentOf"]))
+        for iri in notes:
+            document, _, fragment = iri.partition("#")
+            id = re.sub(r"[\r\n]", " ", unquote(fragment)) or iri
+            _, is_extra, name = id.partition("inserted_")
+            score = None if is_extra else ScoreNote(id)
+            if id == PADDING:
+                continue
+            editions.update([document] * (score is not None))
+            if time == _OMITTED and score is not None:
+                rows.add(score, None)
+                continue
+            # A note's annotations are told apart by their order. A chord's velocity is only a mean.
+            own = velocities.get((timeline, iri), ())
+            given = [own[seen[iri]]] if len(own) == heard[iri] > 0 else []
+            given = given or list(graph[node].get("maps:velocity", ())) * (len(notes) == 1)
+            seen[iri] += 1
+            velocity = round(float(given[0])) if given and re.fullmatch(_NUMBER, given[0]) else None
+            played = PerformanceNote(
+                f"p{len(rows.played) + 1}",
+                _pitch(name, iri, file) if is_extra else None,
+                velocity=None if velocity == _OMITTED else velocity,
+                onset_seconds=time,
+            )
+            rows.add(score, played)
+    alignment = rows.alignment()
+    played_ids = {pair.score for pair in rows.pairs if pair.performance is not None}
+    if both := sum(pair.performance is None and pair.score in played_ids for pair in rows.pairs):
+        warn(f"{count(both, 'note')} both omitted and played, read as played", file)
+    if len(editions) != 1:
+        return alignment
+    return replace(alignment, edition=EditionLinks.by_anchor(editions.pop(), alignment.score_notes))
+
+
+def _pitch(name: str, iri: str, file: str | None) -> int | None:
+    try:
+        return Spelling.parse(name).pitch
+    except ValueError as error:
+        raise MatchError(f"the extra note <{iri}> does not end in {error}", file) from None

@@ -1,0 +1,1 @@
+"""SPARQL over files, stores and endpoints; the named queries; and loading stores."""

@@ -1,0 +1,161 @@
+"""Where `load` puts graphs: an on-disk store, or a server's Graph Store Protocol endpoint.
+
+Both keep a record of which graphs each input gave. Both keep scores and their written notes
+apart from the alignments: a union of named graphs would repeat them for every performance.
+"""
+
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple, Protocol
+from urllib.parse import urlencode
+
+import pyoxigraph as ox
+
+from match2rdf.problems import MatchError
+from match2rdf.query.http import request
+from match2rdf.query.store import open_store
+from match2rdf.rdf import turtle
+from match2rdf.rdf.iris import DEFAULT_BASE
+from match2rdf.rdf.vocabulary import DCTERMS, PREFIXES
+
+
+class Record(NamedTuple):
+    """What one input put in the store. The fingerprint is empty until all of it is there."""
+
+    fingerprint: str
+    graphs: Sequence[str]
+
+
+class Graph(NamedTuple):
+    """One alignment, as Turtle."""
+
+    iri: str
+    own: bytes
+    score_iri: str
+    score: bytes
+
+
+class Destination(Protocol):
+    records: dict[str, Record]
+
+    def record(self, key: str, record: Record) -> None: ...
+    def has(self, iri: str) -> bool: ...
+    def put(self, graph: Graph) -> None: ...
+    def drop(self, iri: str) -> None: ...
+    def close(self) -> None: ...
+
+
+_UNUSED_NOTES = """
+DELETE { ?note ?p ?o } WHERE {
+    ?note a match:WrittenNote FILTER NOT EXISTS { GRAPH ?g { ?any match:writtenNote ?note } }
+    ?note ?p ?o
+} ;
+DELETE { ?score ?p ?o } WHERE {
+    ?score a match:Score FILTER NOT EXISTS { GRAPH ?g { ?any match:score ?score } }
+    ?score ?p ?o
+}
+"""
+
+
+class OnDisk:
+    """Each graph is one transaction. The records are a journal beside the store's own files."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._store = open_store(path, writable=True)
+        self._journal = path / "match2rdf-loads.jsonl"
+        self._dropped = False
+        self.records = dict(self._read_journal())
+
+    def _read_journal(self) -> Iterator[tuple[str, Record]]:
+        lines = self._journal.read_bytes().splitlines() if self._journal.exists() else []
+        for line in lines:
+            try:
+                key, fingerprint, graphs = json.loads(line)
+            except (ValueError, TypeError):
+                continue  # A load was killed while it wrote this line, so nothing came of it.
+            yield key, Record(fingerprint, graphs)
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            yield
+        except (OSError, RuntimeError) as error:
+            raise MatchError(f"cannot write to the store: {error}", str(self._path)) from None
+
+    def record(self, key: str, record: Record) -> None:
+        with self._writing(), self._journal.open("a", encoding="ascii") as journal:
+            journal.write("\n" + json.dumps([key, *record]))
+        self.records[key] = record
+
+    def has(self, iri: str) -> bool:
+        return any(True for _ in self._store.quads_for_pattern(ox.NamedNode(iri), None, None, ox.NamedNode(iri)))
+
+    def put(self, graph: Graph) -> None:
+        if self._store.contains_named_graph(ox.NamedNode(graph.iri)):
+            self.drop(graph.iri)
+        with self._writing():
+            self._store.load(graph.score, ox.RdfFormat.TURTLE)
+            self._store.load(graph.own, ox.RdfFormat.TURTLE, to_graph=ox.NamedNode(graph.iri))
+            self._store.flush()
+
+    def drop(self, iri: str) -> None:
+        self._dropped = True
+        with self._writing():
+            self._store.remove_graph(ox.NamedNode(iri))
+
+    def close(self) -> None:
+        with self._writing():
+            if self._dropped:
+                self._store.update(_UNUSED_NOTES, prefixes=PREFIXES)
+            self._store.flush()
+        del self._store
+
+
+class OnServer:
+    """Each graph is one PUT. The records are a graph too, and each score has one."""
+
+    _RECORDS = f"{DEFAULT_BASE}loads"
+
+    def __init__(self, url: str) -> None:
+        self._url = url
+        self.records = {}
+        data = self._send("GET", self._RECORDS, may_lack=True) or b""
+        try:
+            for quad in ox.parse(data, ox.RdfFormat.TURTLE):
+                key, fingerprint, graphs = json.loads(getattr(quad.object, "value", ""))
+                # A finished record is added beside the unfinished one.
+                self.records[key] = max(Record(fingerprint, graphs), self.records.get(key, Record("", [])))
+        except (SyntaxError, ValueError, TypeError):
+            message = "it does not answer as a Graph Store Protocol endpoint, such as /store"
+            raise MatchError(message, url) from None
+
+    def _send(self, method: str, iri: str, body: bytes | None = None, *, may_lack: bool = False) -> bytes | None:
+        url = f"{self._url}{'&' if '?' in self._url else '?'}{urlencode({'graph': iri})}"
+        headers = {"Accept" if body is None else "Content-Type": "text/turtle"}
+        return request(method, url, headers, body, may_lack=may_lack)
+
+    def _as_turtle(self, keys: Iterable[str]) -> bytes:
+        texts = (turtle.string(json.dumps([key, *self.records[key]])) for key in keys)
+        return "".join(f"<{self._RECORDS}> <{DCTERMS}provenance> {text} .\n" for text in texts).encode()
+
+    def record(self, key: str, record: Record) -> None:
+        only_adds = key not in self.records or bool(record.fingerprint)
+        self.records[key] = record
+        method, keys = ("POST", [key]) if only_adds else ("PUT", list(self.records))
+        self._send(method, self._RECORDS, self._as_turtle(keys))
+
+    def has(self, iri: str) -> bool:
+        return self._send("HEAD", iri, may_lack=True) is not None
+
+    def put(self, graph: Graph) -> None:
+        self._send("POST", graph.score_iri, graph.score)
+        self._send("PUT", graph.iri, graph.own)
+
+    def drop(self, iri: str) -> None:
+        self._send("DELETE", iri, may_lack=True)
+
+    def close(self) -> None:
+        """A server needs no closing."""

@@ -1,0 +1,174 @@
+"""Run a query on embedded Oxigraph, or send it to an endpoint."""
+
+import re
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+from urllib.parse import urlencode
+
+import pyoxigraph as ox
+
+from match2rdf.batch import Workers, each, raise_failures
+from match2rdf.files.guards import without_text
+from match2rdf.files.sources import Input, Source, is_store
+from match2rdf.formats.detect import detect
+from match2rdf.formats.rdf import quads
+from match2rdf.inputs import Inputs, as_list, discover
+from match2rdf.model import Alignment
+from match2rdf.options import PathLike, ReadOptions
+from match2rdf.problems import MatchError, Problem, UsageError
+from match2rdf.query.results import Answer, Rows
+from match2rdf.query.store import open_store
+from match2rdf.query.text import Parameters, Query, find_query, terms_of
+from match2rdf.rdf.lift import lift
+from match2rdf.rdf.vocabulary import PREFIXES
+from match2rdf.reading import read_source
+
+if TYPE_CHECKING:
+    import rdflib
+
+T = TypeVar("T")
+
+_STACK = 512 * 2**20
+_DATASET_CLAUSE = re.compile(r"(?i)(?<![\w?$:])FROM\b")
+_USES_GRAPHS = re.compile(r"(?i)(?<![\w?$:])(?:GRAPH|FROM)\b")
+
+
+def query(
+    text: PathLike,
+    inputs: "Inputs | Alignment | Sequence[Alignment]",
+    parameters: Parameters | None = None,
+    options: ReadOptions = ReadOptions(),
+    workers: Workers = Workers(),
+) -> "Rows | bool | rdflib.Graph":
+    """Run a named query, a .rq file or SPARQL text on the union of the inputs.
+
+    SELECT gives rows of plain values, ASK a bool, and CONSTRUCT a graph. An input may also be a
+    store or the URL of an endpoint. `parameters` fix the values of result columns.
+    """
+    return answer(text, inputs, parameters, options, workers).plain()
+
+
+def answer(
+    text: PathLike,
+    inputs: "Inputs | Alignment | Sequence[Alignment]",
+    parameters: Parameters | None = None,
+    options: ReadOptions = ReadOptions(),
+    workers: Workers = Workers(),
+) -> Answer:
+    """As `query`, but the answer keeps its RDF terms and can be printed."""
+    found = find_query(text)
+    columns = on_deep_stack(found.check)
+    terms = terms_of(parameters or {}, columns)
+    found.warn_of_unknown_terms()
+    given: list[Any] = [inputs] if isinstance(inputs, Alignment) else as_list(inputs)  # type: ignore[arg-type]
+    if any(isinstance(i, str) and re.match("(?i)https?://", i) for i in given):
+        if len(given) > 1:
+            raise UsageError("an endpoint must be the only input")
+        return _ask_endpoint(found, given[0], terms)
+    paths = [i for i in given if not isinstance(i, Alignment)]
+    if len(given) == len(paths) == 1 and options == ReadOptions() and is_store(Path(paths[0])):
+        store, union = open_store(Path(paths[0])), True
+    else:
+        store, union = ox.Store(), False
+        named = bool(_USES_GRAPHS.search(without_text(found.text)))
+        for alignment in (i for i in given if isinstance(i, Alignment)):
+            store.bulk_load(_as_trig([alignment], named), ox.RdfFormat.TRIG)
+        if paths or not given:
+            failures: list[Problem] = []
+            items = discover(paths, options.format)
+            for _, data in each(partial(_load, options, named), items, options, workers, failures):
+                store.bulk_load(data, ox.RdfFormat.TRIG)
+            raise_failures(failures, len(items))
+    return on_deep_stack(partial(_evaluate, store, found, terms, union))
+
+
+def names_dataset(text: str) -> bool:
+    """Whether a query chooses its own graphs with FROM."""
+    return bool(_DATASET_CLAUSE.search(without_text(text)))
+
+
+def on_deep_stack(work: Callable[[], T]) -> T:
+    """Oxigraph recurses over a query, and holds off Ctrl-C. On a thread, neither matters."""
+    outcome: list[Any] = []
+
+    def run() -> None:
+        try:
+            outcome.append(work())
+        except Exception as error:
+            outcome.append(error.with_traceback(None))  # Its frames hold objects of this thread.
+
+    before = threading.stack_size(_STACK)
+    thread = threading.Thread(target=run, daemon=True)
+    try:
+        thread.start()
+    finally:
+        threading.stack_size(before)
+    thread.join()
+    if isinstance(outcome[0], Exception):
+        raise outcome[0]
+    result: T = outcome[0]
+    return result
+
+
+def _as_trig(alignments: Sequence[Alignment], named: bool) -> bytes:
+    """The default graph gets everything, which makes it a union without repeated triples."""
+    forms = (False, True) if named else (False,)
+    return "".join(part for a in alignments for form in forms for part in lift(a, named=form)).encode()
+
+
+def _load(options: ReadOptions, named: bool, item: Input, source: Source) -> bytes:
+    format = detect(source, options.format)
+    changes = options.side_files or options.edition_iri or options.score_iri or not options.pedals
+    if changes or item.graph or not format.is_rdf:
+        return _as_trig(read_source(source, item.name, options), named)
+    # RDF is queried as it stands, with whatever else its owner has put in it.
+    found = list(quads(source, format.name, options.base, fresh_blank_nodes=True))
+    everything = [*(ox.Quad(*quad.triple) for quad in found), *(found if named else ())]
+    return ox.serialize(everything, format=ox.RdfFormat.TRIG) or b""
+
+
+def _evaluate(store: ox.Store, found: Query, terms: Mapping[str, Any], union: bool) -> Answer:
+    try:
+        result = store.query(
+            found.text,
+            prefixes=PREFIXES,
+            use_default_graph_as_union=union and not names_dataset(found.text),
+            substitutions={ox.Variable(name): term for name, term in terms.items()},
+        )
+        return Answer.of(result)
+    except SyntaxError as error:
+        raise found.syntax_error(error) from None
+    except (RuntimeError, OSError) as error:
+        raise MatchError(f"the query failed: {error}", found.name) from None
+
+
+def _ask_endpoint(found: Query, url: str, terms: Mapping[str, Any]) -> Answer:
+    from match2rdf.query.http import request
+
+    def ask(text: str, graphs: Sequence[str] = ()) -> Answer:
+        declared = "".join(f"PREFIX {n}: <{iri}> " for n, iri in PREFIXES.items() if f"{n}:" in text)
+        form = [("query", declared + text), *(("default-graph-uri", graph) for graph in graphs)]
+        headers = {
+            "Content-Type": "application/x-www-form-urlencoded",
+            "Accept": "application/sparql-results+json, text/turtle;q=0.9",
+        }
+        data = request("POST", url, headers, urlencode(form).encode()) or b""
+        try:
+            if data.lstrip().startswith(b"{"):
+                return Answer.of(ox.parse_query_results(data, ox.QueryResultsFormat.JSON))
+            return Answer.of(quad.triple for quad in ox.parse(data, ox.RdfFormat.TURTLE, base_iri=url))
+        except SyntaxError as error:
+            raise MatchError(f"the server's answer is no SPARQL result: {error}", url) from None
+
+    graphs: list[str] = []
+    if not _USES_GRAPHS.search(without_text(found.text)):
+        # Few servers take the union of their graphs as the default graph. Ask for it by name.
+        if not ask("ASK { ?alignment a match:Alignment }").truth:
+            listing = "SELECT DISTINCT ?g { GRAPH ?g { { ?s a match:Alignment } UNION { ?s a match:Score } } }"
+            graphs = [row[0].value for row in ask(listing).rows or ()]
+    # The protocol has no parameters. A closing VALUES clause of escaped terms binds them.
+    values = "".join(f"?{name} " for name in terms), " ".join(map(str, terms.values()))
+    return ask(found.text + "\nVALUES ({}) {{ ({}) }}".format(*values) * bool(terms), graphs)
