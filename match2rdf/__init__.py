@@ -4,12 +4,11 @@
     graph = match2rdf.to_graph(alignment)
 
 Each name is imported when it is first used, so a program pays only for the parts that it needs.
+__init__.pyi lists the names and where they come from, for type checkers and for this loader.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING
+import lazy_loader
 
 __version__ = "0.1.0"
 
-if TYPE_CHECKING:
-    from match2rdf._exports import *  # noqa: F403
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

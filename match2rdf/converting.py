@@ -48,10 +48,12 @@ def convert(
     at the end lists all failures. `compress` gzips the files in a folder.
     """
     given = as_list(inputs)
-    items = discover(given, reading.format)
     target = None if output == "-" else Path(output)
+    items = discover(given, reading.format, skipping=target)
     format = for_output(writing.format, None if names_folder(output) else target)
-    request = _Request(reading, replace(writing, base=writing.base or reading.base), format, compress)
+    request = _Request(
+        reading, replace(writing, base=writing.base or reading.base), format, compress
+    )
     protected = [item.path for item in items] + reading.side_files
     refuse_overwriting(protected, [target])
     several = len(items) > 1 or any(map(names_folder, given))
@@ -159,7 +161,7 @@ def _files(
         names = distinct_names(
             a.name if a.name.startswith(f"{parent}/") else str(parent / a.name) for a in alignments
         )
-    files = {}
+    files: dict[str, bytes] = {}
     for name, alignment in zip(names, alignments, strict=True):
         if format.is_folder:
             parts = format.write_folder([alignment], request.writing)

@@ -21,27 +21,32 @@ def as_list(paths: Inputs) -> list[PathLike]:
     return [paths] if isinstance(paths, str | os.PathLike) else list(paths)
 
 
-def discover(paths: Inputs, format: str | None = None) -> list[Input]:
-    """List the inputs. A file in a folder is named by its path below that folder."""
+def discover(paths: Inputs, format: str | None = None, skipping: Path | None = None) -> list[Input]:
+    """List the inputs. A file in a folder is named by its path below that folder.
+
+    `skipping` is an output folder, which is not searched if it lies within an input folder.
+    """
     found: dict[tuple[object, ...], Input] = {}
     for path in as_list(paths):
-        for item in _expand(path, format):
-            found.setdefault((item.path and os.path.normpath(item.path.absolute()), item.graph), item)
+        for item in _expand(path, format, skipping):
+            found.setdefault(
+                (item.path and os.path.normpath(item.path.absolute()), item.graph), item
+            )
     if not found:
         raise UsageError("no input was given")
     return _told_apart(list(found.values()))
 
 
-def _expand(given: PathLike, format: str | None) -> Iterable[Input]:
+def _expand(given: PathLike, format: str | None, skipping: Path | None) -> Iterable[Input]:
     item = Input.of(given)
     path = item.path
     if path is None or not os.path.isdir(path):
         return [item]
     if is_store(path):
-        from match2rdf.query.store import list_alignments
+        from match2rdf.sparql.store import list_alignments
 
         return [Input(path, name, iri) for iri, name in list_alignments(path)]
-    files = list(_walk(path))
+    files = list(_walk(path, skipping and skipping.resolve()))
     for extensions in _wanted(format):
         chosen = [file for file in files if extension(file) in extensions]
         if extensions == FORMATS["parangonada"].extensions:
@@ -58,12 +63,13 @@ def _wanted(format: str | None) -> Sequence[tuple[str, ...]]:
     return [(".match",), _RDF, FORMATS["parangonada"].extensions, (".tsv",)]
 
 
-def _walk(folder: Path) -> Iterator[Path]:
+def _walk(folder: Path, skipping: Path | None) -> Iterator[Path]:
     def refuse(error: OSError) -> None:
         raise MatchError(f"cannot read the folder: {error.strerror}", str(error.filename))
 
     for parent, folders, files in os.walk(folder, onerror=refuse):
-        folders[:] = sorted(name for name in folders if not name.startswith("."))
+        visible = sorted(name for name in folders if not name.startswith("."))
+        folders[:] = [name for name in visible if Path(parent, name).resolve() != skipping]
         yield from (Path(parent, name) for name in sorted(files) if not name.startswith("."))
 
 

@@ -9,7 +9,7 @@ from match2rdf import collector
 from match2rdf.files.sources import Input, Source
 from match2rdf.formats.detect import detect
 from match2rdf.inputs import discover
-from match2rdf.model import Alignment, EditionLinks, PedalEvent
+from match2rdf.model import Alignment, EditionLinks
 from match2rdf.options import PathLike, ReadOptions
 from match2rdf.problems import MatchError, count, warn
 from match2rdf.rdf import iris
@@ -79,7 +79,7 @@ def check(options: ReadOptions) -> None:
 def open_input(item: Input, options: ReadOptions) -> Source:
     path = item.path
     if path is not None and item.graph is not None:
-        from match2rdf.query.store import dump_graph
+        from match2rdf.sparql.store import dump_graph
 
         return Source(dump_graph(path, item.graph), item.file, ".nt")
     if path is not None and os.path.isdir(path):
@@ -127,18 +127,17 @@ def prepare(alignment: Alignment, options: ReadOptions, content: str | None = No
             " microseconds; --clock gives another",
             alignment.file,
         )
-    alignment = _with_edition(alignment, options)
+    alignment = with_edition(alignment, options)
     if options.performance is not None:
         from match2rdf.formats.midi.filling import fill_from_midi
 
         alignment = fill_from_midi(alignment, Path(options.performance), options.max_size)
-    if not options.pedals and alignment.pedal_events:
-        kept = [s for s in alignment.statements if not isinstance(s, PedalEvent)]
-        alignment = alignment.with_statements(kept)
+    if not options.pedals:
+        alignment = alignment.without_pedals()
     return iris.identify(alignment, options.base, options.score_iri, content)
 
 
-def _with_edition(alignment: Alignment, options: ReadOptions) -> Alignment:
+def with_edition(alignment: Alignment, options: ReadOptions) -> Alignment:
     iri = options.edition_iri and options.edition_iri.removesuffix("#")
     if options.edition is not None:
         from match2rdf.edition import link_to_file

@@ -45,7 +45,9 @@ def write(
         write_bytes(path, chunks(many, format, options))
 
 
-def dumps(alignments: Alignments, format: str = "turtle", options: WriteOptions = WriteOptions()) -> bytes:
+def dumps(
+    alignments: Alignments, format: str = "turtle", options: WriteOptions = WriteOptions()
+) -> bytes:
     """Give the bytes that `write` would put in a file."""
     chosen = for_output(format, None) or FORMATS["turtle"]
     with collector.paused():

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from decimal import Decimal
 from functools import wraps
 from typing import Any
@@ -39,38 +40,81 @@ def _size(number: str, unit: str) -> int:
     return int(float(number) * 1024 ** {"k": 1, "g": 3}.get(unit.lower(), 2))
 
 
+size = _parsed(r"([0-9]{1,9}(?:\.[0-9]+)?) ?([kmg]?)i?b?", "a size such as 2G", _size)
+
 _WHOLE = r"([1-9][0-9]{0,11})"
 _READING = (
-    click.option("--from", "from_", type=click.Choice(READABLE), metavar="FORMAT",
-                 help=f"The input's format, if its name and content mislead: {', '.join(READABLE)}."),
+    click.option(
+        "--from",
+        "from_",
+        type=click.Choice(READABLE),
+        metavar="FORMAT",
+        help=f"The input's format, if its name and content mislead: {', '.join(READABLE)}.",
+    ),
     click.option("--base", metavar="IRI", help="The folder in which the result will be published."),
     click.option("--score-iri", metavar="IRI", help="The score's IRI."),
     click.option("--edition", type=FILE, help="An MEI or MusicXML score to link the notes to."),
-    click.option("--edition-iri", metavar="IRI",
-                 help="Where the MEI is published. Alone, it takes anchors as the MEI's ids."),
+    click.option(
+        "--edition-iri",
+        metavar="IRI",
+        help="Where the MEI is published. Alone, it takes anchors as the MEI's ids.",
+    ),
     click.option("--performance", type=FILE, help="A MIDI file that fills in what a table lacks."),
-    click.option("--clock", metavar="UNITS,RATE",
-                 callback=_parsed(f"{_WHOLE}[,:/]{_WHOLE}", "two numbers such as 480,500000",
-                                  lambda units, rate: Clock(int(units), int(rate))),
-                 help="The clock of a file whose header has none.  [default: 480,500000]"),
+    click.option(
+        "--clock",
+        metavar="UNITS,RATE",
+        callback=_parsed(
+            f"{_WHOLE}[,:/]{_WHOLE}",
+            "two numbers such as 480,500000",
+            lambda units, rate: Clock(int(units), int(rate)),
+        ),
+        help="The clock of a file whose header has none.  [default: 480,500000]",
+    ),
     click.option("--no-pedals", is_flag=True, help="Leave pedal events out."),
     click.option("--lenient", is_flag=True, help="Keep unreadable lines instead of stopping."),
-    click.option("--max-size", metavar="SIZE",
-                 callback=_parsed(r"([0-9]{1,9}(?:\.[0-9]+)?) ?([kmg]?)i?b?", "a size such as 2G", _size),
-                 help=f"The most that an input may hold, unpacked.  [default: {MAX_SIZE >> 20}M]"),
-)  # fmt: skip
+    click.option(
+        "--max-size",
+        metavar="SIZE",
+        callback=size,
+        help=f"The most that an input may hold, unpacked.  [default: {MAX_SIZE >> 20}M]",
+    ),
+)
 _WORKERS = (
-    click.option("-j", "--jobs", type=click.IntRange(min=1), metavar="N",
-                 help="The number of processes.  [default: one for each core]"),
+    click.option(
+        "-j",
+        "--jobs",
+        type=click.IntRange(min=1),
+        metavar="N",
+        help="The number of processes.  [default: one for each core]",
+    ),
     click.option("--scheduler", metavar="ADDRESS", help="Work on this Dask cluster instead."),
-)  # fmt: skip
+)
 _AUDIO = (
-    click.option("--audio-iri", metavar="IRI",
-                 help="For MELD: the recording. {name} stands for each input's name."),
-    click.option("--audio-offset", metavar="SECONDS",
-                 callback=_parsed(r"([-+]?[0-9]{0,9}\.?[0-9]{1,9})", "a number of seconds", Decimal),
-                 help="For MELD: what to add to a note's time to get the recording's."),
-)  # fmt: skip
+    click.option(
+        "--audio-iri",
+        metavar="IRI",
+        help="For MELD: the recording. {name} stands for each input's name.",
+    ),
+    click.option(
+        "--audio-offset",
+        metavar="SECONDS",
+        callback=_parsed(r"([-+]?[0-9]{0,9}\.?[0-9]{1,9})", "a number of seconds", Decimal),
+        help="For MELD: what to add to a note's time to get the recording's.",
+    ),
+)
+_DESCRIBING = (
+    click.option(
+        "--config", type=FILE, help="A TOML file with these facts, and editions by piece."
+    ),
+    click.option("--title", help="The dataset's title."),
+    click.option("--creator", "creators", multiple=True, help="Who made it. May be repeated."),
+    click.option(
+        "--license", "--licence", "license", help="An SPDX id such as CC-BY-4.0, or a URL."
+    ),
+    click.option(
+        "--source", "sources", multiple=True, help="What it is based on. May be repeated."
+    ),
+)
 
 
 def _with(options: tuple[Callable[[Command], Command], ...], command: Command) -> Command:
@@ -102,7 +146,9 @@ def working(command: Command) -> Command:
     @wraps(command)
     def run(jobs: int | None, scheduler: str | None, **given: Any) -> Any:
         with progress(command.__name__) as advance:
-            return command(workers=Workers(jobs=jobs, scheduler=scheduler, progress=advance), **given)
+            return command(
+                workers=Workers(jobs=jobs, scheduler=scheduler, progress=advance), **given
+            )
 
     return _with(_WORKERS, run)
 
@@ -116,6 +162,20 @@ def audio(command: Command) -> Command:
         return command(writing=writing, **given)
 
     return _with(_AUDIO, run)
+
+
+def describing(command: Command) -> Command:
+    """Add the options that describe a dataset, and pass them to the command as `about`."""
+
+    @wraps(command)
+    def run(config: str | None, **given: Any) -> Any:
+        from match2rdf.web.about import About
+
+        said = {name: given.pop(name) for name in ("title", "creators", "license", "sources")}
+        about = About() if config is None else About.from_file(config)
+        return command(about=replace(about, **{k: v for k, v in said.items() if v}), **given)
+
+    return _with(_DESCRIBING, run)
 
 
 def examples(*lines: str) -> str:

@@ -4,6 +4,7 @@ from bisect import bisect_left, insort
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from decimal import Decimal
 from fractions import Fraction
 from itertools import count as counting
 from itertools import pairwise
@@ -44,11 +45,15 @@ class _Expansion:
     def __init__(self, alignment: Alignment, links: EditionLinks, edition: Edition) -> None:
         self.file, self.iri, self.edition = alignment.file, links.iri, edition
         notes = alignment.score_notes
-        found = {id: edition.notes[unquote(n.note.partition("#")[2])] for id, n in links.notes.items()}
+        found = {
+            id: edition.notes[unquote(n.note.partition("#")[2])] for id, n in links.notes.items()
+        }
         self.spans = Spans(alignment, edition, found)
         self.links: dict[str, EditionNote] = {}
         self.taken = set(notes)
-        self.declared = Counter((round(n.onset, 2), n.pitch) for n in notes.values() if n.onset is not None)
+        self.declared = Counter(
+            (round(n.onset, 2), n.pitch) for n in notes.values() if n.onset is not None
+        )
         suffixed = sum(split_pass(id)[0] == printed.id != id for id, (_, printed) in found.items())
         self.first_has_suffix = 2 * suffixed > len(found)
         # Beat, position in the edition and measure number, wherever they are known.
@@ -70,12 +75,12 @@ class _Expansion:
         start, end = Fraction(section.start) - ROUNDING, Fraction(section.end) - ROUNDING
         for position, beat in route:
             measure, number = self.edition.measures[position], self._number(position, beat)
-            made = Counter[tuple[object, int | None]]()
+            made = Counter[tuple[Decimal, int | None]]()
             for printed in measure.notes:
                 if printed.is_prolonged or printed.is_variant:
                     continue
                 note = score_note("", self.edition, position, printed, beat, number)
-                key = round(note.onset or 0, 2), note.pitch
+                key = round(note.onset or Decimal(), 2), note.pitch
                 made[key] += 1
                 if start <= Fraction(note.onset or 0) < end and made[key] > self.declared[key]:
                     self.declared[key] += 1

@@ -40,7 +40,9 @@ def edition_from(source: Source, stem: str, max_size: int = MAX_SIZE) -> Edition
             del dated.attrib["isodate"]  # type: ignore[union-attr]
     elif xml.tag(root) not in ("mei", "music"):
         found = source.foreign_kind if xml.tag(root) != "score-timewise" else "timewise MusicXML"
-        raise MatchError(f"the file is {found}; an edition is MEI or partwise MusicXML", source.file)
+        raise MatchError(
+            f"the file is {found}; an edition is MEI or partwise MusicXML", source.file
+        )
     is_changed = add_ids(root) or is_musicxml
     name = f"{stem}.ids.mei" if is_changed and not is_musicxml else f"{stem}.mei"
     mei = xml.to_bytes(root) if is_changed else source.data

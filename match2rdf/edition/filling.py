@@ -90,16 +90,18 @@ def _unfold(
     heard: dict[_Pass, list[float]] = defaultdict(list)
     for link in alignment.links:
         played = alignment.performance_note(link)
-        seconds = played and played.start(alignment.clock)
+        seconds = played.start(alignment.clock) if played else None
         if link.kind.declares_score_note and link.score_id in passes and seconds is not None:
-            heard[passes[link.score_id]].append(seconds)
+            heard[passes[str(link.score_id)]].append(seconds)
     times: dict[_Pass, float] = {}
     visits = sorted(set(passes.values()))
     if all(number == 1 for _, number in visits):
         heard.clear()  # With no repeat, the page gives the order, however a rehearsal went.
     latest: dict[int, float] = {}
     for visit in visits:  # One that was not played follows the measure before it.
-        known = median(heard[visit]) if visit in heard else latest.get(visit[1], latest.get(1, -1.0))
+        known = (
+            median(heard[visit]) if visit in heard else latest.get(visit[1], latest.get(1, -1.0))
+        )
         times[visit] = latest[visit[1]] = known
     first_number = 0 if edition.starts[0] < 0 else 1
     unfolded = {}
@@ -116,7 +118,9 @@ def _unfold(
     return unfolded
 
 
-def _signatures(edition: Edition, visits: Mapping[_Pass, tuple[Fraction, int]]) -> Iterator[Statement]:
+def _signatures(
+    edition: Edition, visits: Mapping[_Pass, tuple[Fraction, int]]
+) -> Iterator[Statement]:
     current: dict[str, object] = {}
     for (position, _), (beat, number) in visits.items():
         measure = edition.measures[position]

@@ -72,7 +72,11 @@ class Document:
 
     def original(self, element: Element) -> Element | None:
         reference = element.get("copyof") or element.get("sameas")
-        return self.by_id.get(reference.split()[0].lstrip("#")) if reference and reference.strip() else None
+        return (
+            self.by_id.get(reference.split()[0].lstrip("#"))
+            if reference and reference.strip()
+            else None
+        )
 
     def said(self, element: Element) -> dict[str, str]:
         said: dict[str, str] = {}
@@ -95,7 +99,9 @@ def _id(element: Element) -> str | None:
 class MeasureReader:
     """Walks the staves and layers of one measure."""
 
-    def __init__(self, document: Document, full: Fraction, beat: Fraction, before: list[Event]) -> None:
+    def __init__(
+        self, document: Document, full: Fraction, beat: Fraction, before: list[Event]
+    ) -> None:
         self.document = document
         self.full, self.beat, self.before = full, beat, before
         self.events: list[Event] = []
@@ -113,10 +119,15 @@ class MeasureReader:
         for span in measure.iter("{*}tupletSpan"):
             ids = span.get("plist", "").split() or [span.get("startid", ""), span.get("endid", "")]
             if all(ids):
-                self._spans[ids[0].lstrip("#")] = _ratio(self.document.said(span)), ids[-1].lstrip("#")
+                self._spans[ids[0].lstrip("#")] = (
+                    _ratio(self.document.said(span)),
+                    ids[-1].lstrip("#"),
+                )
         self._children(measure, _ZERO, _ONE, False)
 
-    def _children(self, element: Element, time: Fraction, scale: Fraction, variant: bool) -> Fraction:
+    def _children(
+        self, element: Element, time: Fraction, scale: Fraction, variant: bool
+    ) -> Fraction:
         """Read what an element holds from `time` on, and give the time at its end."""
         original = None if len(element) else self.document.original(element)
         self._depth += 1
@@ -136,7 +147,9 @@ class MeasureReader:
         self._copies -= original is not None
         return time
 
-    def _element(self, element: Element, time: Fraction, scale: Fraction, variant: bool) -> Fraction:
+    def _element(
+        self, element: Element, time: Fraction, scale: Fraction, variant: bool
+    ) -> Fraction:
         match name := tag(element):
             case "note" | "chord" | "rest" | "space":
                 return time + self._event(element, time, scale, variant)
@@ -185,7 +198,9 @@ class MeasureReader:
         if tag(element) == "chord":
             chord = element.get(XML_ID)
             holder = element if len(element) else self.document.original(element)
-            shared = {k: v for k, v in said.items() if k in ("dur", "dots", "grace", "tie", "staff")}
+            shared = {
+                k: v for k, v in said.items() if k in ("dur", "dots", "grace", "tie", "staff")
+            }
             members = () if holder is None else holder.iter("{*}note")
             notes = [(note, shared | self.document.said(note)) for note in members]
             said = (notes[0][1] if notes else {}) | said
@@ -198,7 +213,9 @@ class MeasureReader:
                 own = (_length(values.get("dur"), values.get("dots")) or length) * scale
             staff = whole(values.get("staff", "").partition(" ")[0], self._staff)
             id, is_copy = note.get(XML_ID, ""), bool(self._copies)
-            self.events.append(Event(id, values, time, own, staff, self._layer, variant, chord, is_copy))
+            self.events.append(
+                Event(id, values, time, own, staff, self._layer, variant, chord, is_copy)
+            )
         return length
 
     def _advance(self, said: Mapping[str, str], ids: list[str], scale: Fraction) -> Fraction:

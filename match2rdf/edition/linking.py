@@ -65,9 +65,9 @@ def link(alignment: Alignment, edition: Edition, iri: str | None = None) -> Alig
 def _by_id(alignment: Alignment, notes: Iterable[ScoreNote], edition: Edition) -> Found:
     """Ids count only if most of them agree in pitch: `n12` is a common name for a note."""
     played = {
-        link.score_id: note.pitch
+        link.score_id: heard.pitch
         for link in alignment.links
-        if link.kind.declares_score_note and (note := alignment.performance_note(link))
+        if link.kind.declares_score_note and (heard := alignment.performance_note(link))
     }
     found: Found = {}
     checked = agreed = 0
@@ -98,7 +98,10 @@ def _refusal(edition: Edition, notes: list[ScoreNote], found: Found) -> str:
 
 
 def _report(
-    alignment: Alignment, edition: Edition, notes: list[ScoreNote], methods: Mapping[str, LinkMethod]
+    alignment: Alignment,
+    edition: Edition,
+    notes: list[ScoreNote],
+    methods: Mapping[str, LinkMethod],
 ) -> None:
     by = Counter(methods.values())
     inform(

@@ -128,7 +128,9 @@ class _Walk:
         if full in reader.lengths and element.get("metcon") != "false":
             length = full  # A longer layer then has a tuplet that is not marked.
         self.places.update((id, (len(self.bars), onset)) for id, onset in reader.onsets.items())
-        self.bars.append(Bar(reader.events, length, beat, self.fifths, self.transpositions, element))
+        self.bars.append(
+            Bar(reader.events, length, beat, self.fifths, self.transpositions, element)
+        )
         self.contexts.append(_Context(self.meter, section, ending))
 
 

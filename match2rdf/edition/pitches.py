@@ -12,8 +12,18 @@ from match2rdf.model.edition import PrintedNote
 from match2rdf.model.notes import SEMITONES
 
 _ALTERS = {
-    **{"n": 0, "s": 1, "f": -1, "ss": 2, "x": 2, "ff": -2, "ns": 1, "nf": -1},
-    **{"xs": 3, "sx": 3, "ts": 3, "tf": -3},
+    "n": 0,
+    "s": 1,
+    "f": -1,
+    "ss": 2,
+    "x": 2,
+    "ff": -2,
+    "ns": 1,
+    "nf": -1,
+    "xs": 3,
+    "sx": 3,
+    "ts": 3,
+    "tf": -3,
 }
 _SHARPS = "FCGDAEB"
 
@@ -137,7 +147,7 @@ class _Ties:
             first = max(reversed(same_staff), key=lambda e: e.layer == event.layer, default=None)
         if "i" in mark or "m" in mark or not self._starts.isdisjoint((event.id, event.chord)):
             waiting[:] = [*waiting[-7:], event]
-        return first and first.id
+        return first.id if first else None
 
 
 def _octave_lines(

@@ -111,7 +111,9 @@ class _Search:
 
         for shift, path in list(paths.items()):
             first = bisect_right(self.notated_starts, self.time + shift)
-            for start, target in self.notated[first : bisect_right(self.notated_starts, time + shift + 1)]:
+            for start, target in self.notated[
+                first : bisect_right(self.notated_starts, time + shift + 1)
+            ]:
                 offer(shift + target - start, path, _NOTATED_JUMP)
         near, starts = self.page.near, self.page.starts
         if not before:
@@ -120,9 +122,15 @@ class _Search:
         for shift in candidates:
             if not any((time + shift, note.pitch) in near for note in chord):
                 continue
-            crossed = bisect_right(starts, self.time + shift) < bisect_right(starts, time + shift + 1)
+            crossed = bisect_right(starts, self.time + shift) < bisect_right(
+                starts, time + shift + 1
+            )
             distance = abs(time + shift - self.place) / (starts[-1] + 1)
-            offer(shift, best, (_JUMP_TO_BARLINE if crossed or not before else _JUMP) + _FAR * distance)
+            offer(
+                shift,
+                best,
+                (_JUMP_TO_BARLINE if crossed or not before else _JUMP) + _FAR * distance,
+            )
             for old, path in alive if crossed and before else ():
                 if abs(shift - old) < 2 * GRID:
                     offer(shift, path, _DRIFT)

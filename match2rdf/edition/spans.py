@@ -31,7 +31,9 @@ class Spans:
     def _shifts(self) -> Sequence[Fraction]:
         """From unfolded beats to beats on the page, at each linked note in the order of time."""
         edition = self._edition
-        timed = sorted((entry for entry in self._linked if entry[0] is not None), key=lambda e: e[0] or 0)
+        timed = sorted(
+            (entry for entry in self._linked if entry[0] is not None), key=lambda e: e[0] or 0
+        )
         return [
             edition.starts[position]
             + printed.onset * edition.measures[position].beats_per_quarter
@@ -59,13 +61,15 @@ class Spans:
         if self._is_written_out:
             place, written = start + first_shift, length
         else:  # The edition may start earlier than the file, as with several movements.
-            place = Fraction(section.start_original) + max(first_shift, 0)
+            place = Fraction(section.start_original) + max(first_shift, Fraction())
         first = bisect_right(starts, place + ROUNDING) - 1
         if not 0 <= first < len(edition.measures):
             return None
         ways: list[Sequence[int]] = [range(first, len(edition.measures))]
         if abs(written - length) > ROUNDING:
-            ways = [edition.order[n:] for n, position in enumerate(edition.order) if position == first]
+            ways = [
+                edition.order[n:] for n, position in enumerate(edition.order) if position == first
+            ]
         for way in ways:
             beat, visits = start - (place - starts[first]), []
             for position in way:

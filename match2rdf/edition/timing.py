@@ -116,7 +116,10 @@ def _blocks(timed: Sequence[tuple[float, ScoreNote]], unit: float, scale: float)
         unit = float(quarters_in_beat([note for _, notes in measure for note in notes][:6]) or unit)
         blocks.append(
             [
-                [_timed(note, (now + (time - before) * unit) * scale, unit * scale) for note in notes]
+                [
+                    _timed(note, (now + (time - before) * unit) * scale, unit * scale)
+                    for note in notes
+                ]
                 for time, notes in measure
             ]
         )

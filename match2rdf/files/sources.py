@@ -64,7 +64,9 @@ class Input:
 
     @property
     def file(self) -> str:
-        return "<stdin>" if self.path is None else str(self.path) + f"[{self.name}]" * bool(self.graph)
+        return (
+            "<stdin>" if self.path is None else str(self.path) + f"[{self.name}]" * bool(self.graph)
+        )
 
 
 def extension(path: Path) -> str:

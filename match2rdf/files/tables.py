@@ -16,7 +16,9 @@ _DELIMITERS = "\t,;| "
 _TITLE_ROWS = 50
 _FORMULA = re.compile(r"'*[\s\ufeff]*[=+\-@\uff1d\uff0b\uff0d\uff20]|'*[\t\r]")
 _DIGITS = f"[0-9]{{1,{MAX_DIGITS}}}"
-_PLAIN = re.compile(rf"[-+]?(?:{_DIGITS}(?:\.[0-9]{{0,{MAX_DIGITS}}})?|\.{_DIGITS})(?:[eE][-+]?[0-3]?[0-9])?")
+_PLAIN = re.compile(
+    rf"[-+]?(?:{_DIGITS}(?:\.[0-9]{{0,{MAX_DIGITS}}})?|\.{_DIGITS})(?:[eE][-+]?[0-3]?[0-9])?"
+)
 _COMMA = re.compile(r"[-+]?(?:[0-9]{1,3}(?:\.[0-9]{3})+|[0-9]+),[0-9]+(?:[eE][-+]?[0-9]+)?")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]+)?")
 _DOTTED = re.compile(r"[-+]?[1-9][0-9]{0,2}(?:\.[0-9]{3})+")
@@ -58,7 +60,9 @@ class Row:
         position = self.table.columns.get(column_name(column))
         cell = self.cells[position] if position is not None and position < len(self.cells) else ""
         if "\n" in cell:
-            raise self.error(f"the cell in the column {column} has a line break; is a quote missing?")
+            raise self.error(
+                f"the cell in the column {column} has a line break; is a quote missing?"
+            )
         return (cell[1:] if cell[:1] == "'" and _FORMULA.match(cell[1:]) else cell) or None
 
     def required(self, column: str) -> str:
@@ -106,7 +110,9 @@ class Table:
         self._lines = source.text.split("\n")
         for number, line in enumerate(self._lines, 1):
             if len(line) > MAX_LINE:
-                raise MatchError(f"the row has more than {MAX_LINE:,} characters", self.file, number)
+                raise MatchError(
+                    f"the row has more than {MAX_LINE:,} characters", self.file, number
+                )
         self._start, names = self._find_header(needed) or (0, list(default or ()))
         if not names:
             raise MatchError(f"no row names the columns {', '.join(needed)}", self.file, 1)
@@ -160,7 +166,8 @@ class Table:
             if len(cells) > len(self._names) and not cells[0].startswith("//"):
                 raise row.error(
                     f"the row has {len(cells)} cells, but there are {len(self._names)} columns"
-                    + "; are commas both the delimiter and the decimal mark?" * (self._delimiter == ",")
+                    + "; are commas both the delimiter and the decimal mark?"
+                    * (self._delimiter == ",")
                 )
             rows.append(row)
         return rows

@@ -55,13 +55,13 @@ def score_rows(alignment: Alignment) -> Iterator[tuple[Any, ...]]:
     quarters = in_quarters(alignment)
     times = [time for pair in quarters.values() for time in pair if time is not None]
     divisions = lcm(*{time.denominator for time in times if time.denominator <= 192})
-    first = min((onset for onset, _ in quarters.values()), default=Fraction())
+    first = min([Fraction(), *(onset for onset, _ in quarters.values())])
     for note in sorted(alignment.score_notes.values(), key=lambda n: (n.onset or 0, n.pitch or 0)):
         onset, length = quarters.get(note.id, (None, None))
         beats = None if note.onset is None or note.offset is None else note.offset - note.onset
         yield (
             *(None if time is None else float(time) for time in (note.onset, beats, onset, length)),
-            None if onset is None else round((onset - min(first, 0)) * divisions),
+            None if onset is None else round((onset - first) * divisions),
             None if length is None else round(length * divisions),
             note.pitch,
             attributes.voice(note.attributes),
@@ -75,7 +75,9 @@ def played_rows(alignment: Alignment) -> Iterator[tuple[Any, ...]]:
     As in partitura, a note lasts until its sound ends, which the sustain pedal may put off.
     """
     clock = alignment.clock
-    sustain = sorted((e for e in alignment.pedal_events if e.pedal == "sustain"), key=lambda e: e.tick)
+    sustain = sorted(
+        (e for e in alignment.pedal_events if e.pedal == "sustain"), key=lambda e: e.tick
+    )
     times = [clock.seconds(event.tick) for event in sustain]
     lifts = [time for time, event in zip(times, sustain, strict=True) if event.value <= _PEDAL_UP]
     notes = alignment.performance_notes.values()
@@ -83,7 +85,9 @@ def played_rows(alignment: Alignment) -> Iterator[tuple[Any, ...]]:
         start, end = note.start(clock), note.end(clock)
         if note.adjusted_offset is not None:
             end = clock.seconds(note.adjusted_offset)
-        elif end is not None and (n := bisect_left(times, end)) and sustain[n - 1].value > _PEDAL_UP:
+        elif (
+            end is not None and (n := bisect_left(times, end)) and sustain[n - 1].value > _PEDAL_UP
+        ):
             lift = bisect_left(lifts, end)
             end = lifts[lift] if lift < len(lifts) else max(end, times[-1])
         length = None if start is None or end is None else round(end - start, 7)

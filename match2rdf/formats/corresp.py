@@ -27,7 +27,9 @@ def read(source: Source, options: ReadOptions) -> list[Alignment]:
         score = played = None
         if played_id != _NO_NOTE:
             pitch, velocity = _integer(row, "alignPitch"), _integer(row, "alignOnvel")
-            played = PerformanceNote(played_id, pitch, velocity=velocity, onset_seconds=_time(row, "align"))
+            played = PerformanceNote(
+                played_id, pitch, velocity=velocity, onset_seconds=_time(row, "align")
+            )
         if score_id != _NO_NOTE:
             pitch = _integer(row, "refPitch")
             score = ScoreNote(score_id, unspelled_pitch=pitch, reference_time=_time(row, "ref"))
@@ -51,7 +53,7 @@ def _time(row: Row, side: str) -> Decimal | None:
 def write(alignments: Sequence[Alignment], options: WriteOptions) -> Iterator[bytes]:
     (alignment,) = alignments
     quarters = in_quarters(alignment)
-    first = min((onset for onset, _ in quarters.values()), default=Fraction())
+    first = min([Fraction(), *(onset for onset, _ in quarters.values())])
     rows = []
     for score, played in rows_of(alignment):
         left = right = _cells(_NO_NOTE, None, None, None)
@@ -60,7 +62,7 @@ def write(alignments: Sequence[Alignment], options: WriteOptions) -> Iterator[by
         if score is not None:
             time = score.reference_time
             if time is None and score.id in quarters:  # As in a MIDI file at 120 quarters a minute.
-                time = Decimal(float(quarters[score.id][0] - min(first, 0)) / 2)
+                time = Decimal(float(quarters[score.id][0] - first) / 2)
             right = _cells(score.id, time, score.pitch, None)
         rows.append((*left, *right, None))
     report_losses(alignment, "corresp", ("links", "deletions", "velocities"))

@@ -60,7 +60,9 @@ def _played(row: Row) -> PerformanceNote:
     try:
         pitch = Spelling.parse(name).pitch
     except ValueError as error:
-        raise row.error(f"expected {error} in the fourth column, not `{excerpt(name, 60)}`") from None
+        raise row.error(
+            f"expected {error} in the fourth column, not `{excerpt(name, 60)}`"
+        ) from None
     return PerformanceNote(
         row.required("id"),
         pitch,

@@ -33,23 +33,33 @@ def read(source: Source, options: ReadOptions) -> list[Alignment]:
     for row in Table(source, _COLUMNS[1:]).rows:
         score_id, played_id = _ids(row)
         score = None if score_id is None else rows.score.get(score_id) or ScoreNote(score_id)
-        played = None if played_id is None else rows.played.get(played_id) or PerformanceNote(played_id)
+        played = (
+            None if played_id is None else rows.played.get(played_id) or PerformanceNote(played_id)
+        )
         rows.add(score, played, row.line)
     used = {p.score for p in rows.pairs} - {None}, {p.performance for p in rows.pairs} - {None}
     for name, known, paired, fate in zip(
         ("part.csv", "ppart.csv"), listed, used, ("deletions", "insertions"), strict=True
     ):
         if known and (unknown := paired - known):
-            warn(f"{count(len(unknown), 'id')} not in {name}, such as {min(map(str, unknown))}", source.file)
+            warn(
+                f"{count(len(unknown), 'id')} not in {name}, such as {min(map(str, unknown))}",
+                source.file,
+            )
         if unused := known - paired:
-            warn(f"{count(len(unused), 'note')} of {name} in no row here, kept as {fate}", source.file)
+            warn(
+                f"{count(len(unused), 'note')} of {name} in no row here, kept as {fate}",
+                source.file,
+            )
     return [rows.alignment()]
 
 
 def _ids(row: Row) -> tuple[str | None, str | None]:
     kind = row.integer("matchtype")
     if kind not in (_MATCH, _DELETION, _INSERTION):
-        raise row.error(f"expected the matchtype 0 (match), 1 (deletion) or 2 (insertion), not {kind}")
+        raise row.error(
+            f"expected the matchtype 0 (match), 1 (deletion) or 2 (insertion), not {kind}"
+        )
     score_id = None if kind == _INSERTION else row.required("partid")
     played_id = None if kind == _DELETION else row.required("ppartid")
     if _NONE in (score_id, played_id):
@@ -68,7 +78,10 @@ def write_folder(alignments: Sequence[Alignment], options: WriteOptions) -> Mapp
         )
         for number, (score, played) in enumerate(rows_of(alignment))
     ]
-    score_rows, played_rows = list(arrays.score_rows(alignment)), list(arrays.played_rows(alignment))
+    score_rows, played_rows = (
+        list(arrays.score_rows(alignment)),
+        list(arrays.played_rows(alignment)),
+    )
     tables: dict[str, tuple[Sequence[str], Sequence[Sequence[object]]]] = {
         "align.csv": (_COLUMNS, pairs),
         "part.csv": (arrays.SCORE_COLUMNS, score_rows),

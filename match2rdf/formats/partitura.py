@@ -41,7 +41,9 @@ def from_partitura(
         needed = _ENDS.get(str(label))
         if needed is None or not all(key in entry for key in needed):
             message = f"a label ({', '.join(_ENDS)}) with its score_id and performance_id"
-            raise MatchError(f"entry {position} of the alignment is {dict(entry)}; expected {message}")
+            raise MatchError(
+                f"entry {position} of the alignment is {dict(entry)}; expected {message}"
+            )
         score_id, played_id = (str(entry[k]) if k in needed else None for k in _ENDS["match"])
         rows.add(
             None if score_id is None else rows.score.get(score_id) or ScoreNote(score_id),
@@ -104,5 +106,7 @@ def _array(columns: Sequence[str], rows: Sequence[tuple[Any, ...]], floats: int)
     gaps = Counter(c for row in rows for c, cell in zip(columns, row, strict=True) if cell is None)
     for column, number in gaps.items():
         warn(f"{count(number, 'note')} without {column}, which is NaN or -1 in the array")
-    filled = [tuple(a if c is None else c for c, a in zip(row, absent, strict=True)) for row in rows]
+    filled = [
+        tuple(a if c is None else c for c, a in zip(row, absent, strict=True)) for row in rows
+    ]
     return numpy.array(filled, dtype=list(zip(columns, types, strict=True)))

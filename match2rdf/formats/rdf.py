@@ -13,7 +13,9 @@ if TYPE_CHECKING:
     from pyoxigraph import Quad
 
 
-def quads(source: Source, syntax: str, base: str | None = None, *, fresh_blank_nodes: bool = False) -> Iterator["Quad"]:
+def quads(
+    source: Source, syntax: str, base: str | None = None, *, fresh_blank_nodes: bool = False
+) -> Iterator["Quad"]:
     from match2rdf.rdf.syntaxes import read_quads
 
     if syntax != "rdfxml" or source.xml_root is None or source.xml_root in ("mei", "html"):

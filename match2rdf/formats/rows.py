@@ -37,7 +37,9 @@ class Rows:
     ) -> None:
         self.declare(score, line)
         self.declare(played, line)
-        self.pairs.append(Pair(score and score.id, played and played.id, line=line))
+        self.pairs.append(
+            Pair(score.id if score else None, played.id if played else None, line=line)
+        )
 
     def declare(
         self, note: ScoreNote | PerformanceNote | None, line: int | None, file: str | None = None
@@ -61,7 +63,9 @@ class Rows:
         for pair in self.pairs:
             if pair.line not in stated:
                 what = " and ".join(filter(None, (pair.score, pair.performance)))
-                warn(f"the row of {what} is left out, as another row links it", self.file, pair.line)
+                warn(
+                    f"the row of {what} is left out, as another row links it", self.file, pair.line
+                )
         return alignment
 
 
@@ -79,7 +83,9 @@ def _bare(id: str | None) -> PerformanceNote | None:
     return None if id is None else PerformanceNote(id)
 
 
-def timed(note: PerformanceNote, onset: Decimal | None, duration: Decimal | None) -> PerformanceNote:
+def timed(
+    note: PerformanceNote, onset: Decimal | None, duration: Decimal | None
+) -> PerformanceNote:
     offset = None if onset is None or duration is None else onset + duration
     return replace(note, onset_seconds=onset, offset_seconds=offset)
 
@@ -95,7 +101,10 @@ def report_losses(alignment: Alignment, format: str, held: Collection[Held]) -> 
         "pedals": (len(alignment.pedal_events), "pedal event"),
         "links": (linked - kinds[LinkKind.DELETION], "link"),
         "deletions": (kinds[LinkKind.DELETION], "deletion"),
-        "attributes": (sum(bool(link.attributes) for link in alignment.links), "link attribute list"),
+        "attributes": (
+            sum(bool(link.attributes) for link in alignment.links),
+            "link attribute list",
+        ),
         "positions": (sum(n.measure is not None for n in score), "measure position"),
     }
     ornaments = 0 if "attributes" in held else kinds[LinkKind.ORNAMENT]

@@ -31,7 +31,9 @@ _split = re.compile(f"({ID.pattern}){SPACE},(.*)").fullmatch
 _is_safe_bare = re.compile(rf"(?!.*\){SPACE}\.)(?!.*%).*").fullmatch
 _is_number = re.compile(NUMERAL).fullmatch
 _is_time = re.compile(rf"([0-9]{{1,{MAX_DIGITS}}}) */ *([0-9]{{1,{MAX_DIGITS}}})").fullmatch
-_is_key = re.compile(r"([A-Ga-g])(n|#{0,2}|b{0,2}) *+,? *+((?i:maj(?:or)?|min(?:or)?)|m|)").fullmatch
+_is_key = re.compile(
+    r"([A-Ga-g])(n|#{0,2}|b{0,2}) *+,? *+((?i:maj(?:or)?|min(?:or)?)|m|)"
+).fullmatch
 
 
 def _unbracket(text: str) -> str:

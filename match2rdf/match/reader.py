@@ -148,7 +148,8 @@ class _Reading:
             Problem(
                 f"cannot read `{excerpt(self.lines[index])}`:"
                 f" expected {cause or expectation(self.lines[index])}"
-                + "; no line of this file is a match statement" * (index == min(self.unread)),
+                + "; no line of this file is a match statement"
+                * (index == min(self.unread)),
                 self.file,
                 index + 1,
             )

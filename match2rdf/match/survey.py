@@ -9,7 +9,9 @@ from match2rdf.match.kinds import LineKind
 from match2rdf.model import Style, Version
 
 _VERSION = re.compile(r"(?m)^\s{0,80}info\s*+\(\s*+matchFileVersion\s*+,\s*+['\"]?([0-9.]++)")
-_BEATS = re.compile(r"(?m)^[^\S\n]*+snote\b.{0,200}?,\s*+(-?[0-9.]++)\s*+,\s*+(-?[0-9.]++)\s*+,\s*+\[")
+_BEATS = re.compile(
+    r"(?m)^[^\S\n]*+snote\b.{0,200}?,\s*+(-?[0-9.]++)\s*+,\s*+(-?[0-9.]++)\s*+,\s*+\["
+)
 _TICKS = re.compile(r"-\s?note\([^,]{1,80},\s?(?:\[[^]]{1,9}\],)?[^,]{1,9},\s?([0-9.]++)")
 _POINTER = re.compile(r"virtualPnote\([^,()]{1,200}(,?)\)")
 _LOWER_CASE_STEP = re.compile(r"\[\s*+[a-g]\s*+,")

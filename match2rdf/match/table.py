@@ -75,7 +75,10 @@ _LINKS: list[tuple[LinkKind, str | None, Version, str, str | None]] = [
     (LinkKind.VIRTUAL, None, _EXTENDED, _VIRTUAL_SNOTE, _VIRTUAL_PNOTE),
     *((LinkKind.DELETION, w, _OLD, _SNOTE, w) for w in OLD_KEYWORDS[LinkKind.DELETION]),
     *((LinkKind.INSERTION, w, _OLD, w, None) for w in OLD_KEYWORDS[LinkKind.INSERTION]),
-    *((LinkKind.ORNAMENT, w, _OLD, f"{w}({_ANCHOR})", None) for w in OLD_KEYWORDS[LinkKind.ORNAMENT]),
+    *(
+        (LinkKind.ORNAMENT, w, _OLD, f"{w}({_ANCHOR})", None)
+        for w in OLD_KEYWORDS[LinkKind.ORNAMENT]
+    ),
 ]
 
 # The class of statement, the name of its form, its first version, and its template.

@@ -47,6 +47,11 @@ class Alignment:
         """Copy with other statements. The copy is another alignment, so it has no IRI yet."""
         return replace(self, statements=tuple(statements), iri=None)
 
+    def without_pedals(self) -> "Alignment":
+        if not self.pedal_events:
+            return self
+        return self.with_statements(s for s in self.statements if type(s) is not PedalEvent)
+
     def renamed(self, name: str) -> "Alignment":
         return self._relabelled(name=name)
 

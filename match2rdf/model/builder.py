@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import TypeVar
 
 from match2rdf.model.alignment import Alignment
@@ -40,9 +41,13 @@ def build(
     `statements` are sections, pedal events and the like; each is put in its place. The header
     gets the version and the usual clock, unless `header` gives another clock.
     """
-    entries = {"matchFileVersion": "1.1.0", "midiClockUnits": 480, "midiClockRate": 500_000}
+    entries: dict[str, Value] = {
+        "matchFileVersion": "1.1.0",
+        "midiClockUnits": 480,
+        "midiClockRate": 500_000,
+    }
     infos = [Info(key, value) for key, value in {**entries, **(header or {})}.items()]
-    given = [p if isinstance(p, Pair) else Pair(p[0], p[1], *map(tuple, p[2:])) for p in pairs]
+    given = [p if isinstance(p, Pair) else Pair(p[0], p[1], tuple(chain(*p[2:]))) for p in pairs]
     links = _link_up(score_notes, performance_notes, given)
     return Alignment(tuple(place([*infos, *links], list(statements))))
 

@@ -90,7 +90,7 @@ class Edition:
 
     @cached_property
     def notes(self) -> Mapping[str, tuple[int, PrintedNote]]:
-        """Each note with the position of its measure, by xml:id. A copy's notes are the original's."""
+        """Each note with the position of the first measure that has it, by xml:id."""
         return {
             note.id: (position, note)
             for position, measure in reversed(list(enumerate(self.measures)))
@@ -118,6 +118,19 @@ class EditionLinks:
     """The IRIs of the measures that a section spans, by its start and end in unfolded beats."""
     document: Edition | None = field(default=None, compare=False, repr=False)
     """The edition itself, if it was read."""
+
+    def moved(self, iri: str) -> "EditionLinks":
+        """The same links, for the edition published at another IRI."""
+
+        def move(old: str) -> str:
+            return iri + old.removeprefix(self.iri)
+
+        notes = {
+            id: EditionNote(move(n.note), n.measure and move(n.measure), n.method)
+            for id, n in self.notes.items()
+        }
+        spans = {span: tuple(map(move, measures)) for span, measures in self.spans.items()}
+        return EditionLinks(iri, notes, spans, self.document)
 
     @classmethod
     def by_anchor(cls, iri: str, anchors: Iterable[str]) -> "EditionLinks":

@@ -30,8 +30,8 @@ def section_links(alignment: Alignment) -> list[Sequence[int]]:
     sections, links = alignment.sections, alignment.links
     if not sections:
         return []
-    ticks = Axis(note and note.onset for note in map(alignment.performance_note, links))
-    beats = Axis(note and note.onset for note in map(alignment.score_note, links))
+    ticks = Axis(note.onset if note else None for note in map(alignment.performance_note, links))
+    beats = Axis(note.onset if note else None for note in map(alignment.score_note, links))
     starts = {s.start_tick for s in sections if s.start_tick != s.end_tick}
     return [
         beats.between(s.start, s.end)

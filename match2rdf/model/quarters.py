@@ -13,7 +13,7 @@ from match2rdf.model.values import TimeSignature, whole_notes
 
 
 def quarters_in_beat(notes: Iterable[ScoreNote]) -> Fraction | None:
-    """Tell the beat from notes' lengths, since time signatures are often misplaced in real files."""
+    """Tell the beat from notes' lengths, since real files often misplace time signatures."""
     votes: Counter[int] = Counter()
     for note in notes:
         if note.duration and note.onset is not None and note.offset is not None:

@@ -170,7 +170,9 @@ class _Lifting:
                 lambda ticks: say("match:seconds", *(f"{clock.seconds(t):.6f}" for t in ticks)),
             )
         if kind is Section:
-            beats = Axis(n.onset for n in self.alignment.score_notes.values() if n.pitch is not None)
+            beats = Axis(
+                n.onset for n in self.alignment.score_notes.values() if n.pitch is not None
+            )
             sizes = [len(beats.between(s.start, s.end)) for s in statements]
             yield Column(sizes, say("match:scoreNoteCount", "{}").format)
             yield _seconds("match:startSeconds", [s.start_tick for s in statements], clock)
@@ -199,7 +201,9 @@ class _Lifting:
             *derived,
             Column(declared_by, _refer("match:declaredBy"), repeats=False),
         ]
-        yield from turtle.blocks(":", side.names, f" a match:{kind.__name__}{_IN_ALIGNMENT}", columns)
+        yield from turtle.blocks(
+            ":", side.names, f" a match:{kind.__name__}{_IN_ALIGNMENT}", columns
+        )
         for name, id in side.undeclared.items():
             yield f":{name} match:id {string(id)} .\n\n"
 

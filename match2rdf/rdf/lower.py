@@ -146,7 +146,8 @@ class _Lowering:
                 max(0, root.one("assumedClockRate", NUMBER) or 0) or Clock().rate,
             ),
             imported_from=self.imported_from,
-            edition=edition and EditionLinks(edition, self.edition_notes, self.edition_spans) or None,
+            edition=(edition and EditionLinks(edition, self.edition_notes, self.edition_spans))
+            or None,
         )
 
     def _style(self) -> Style:

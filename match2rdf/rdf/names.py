@@ -113,9 +113,10 @@ class Names:
     def lines(self) -> dict[str, list[int]]:
         """The lines that each node comes from. A note has those that declare its id."""
         alignment = self._alignment
+        kinds: set[type[Statement]] = set(map(type, alignment.statements))
         lines = {
             name: [statement.line]
-            for kind in set(map(type, alignment.statements))
+            for kind in kinds
             for name, statement in zip(self.of(kind), alignment.all(kind), strict=True)
             if statement.line is not None
         }

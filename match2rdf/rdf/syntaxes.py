@@ -39,7 +39,9 @@ def read_quads(
         check_entities(data, file)
     check_nesting(data, syntax, file)
     try:
-        yield from parse(data, SYNTAXES[syntax], base_iri=base, rename_blank_nodes=fresh_blank_nodes)
+        yield from parse(
+            data, SYNTAXES[syntax], base_iri=base, rename_blank_nodes=fresh_blank_nodes
+        )
     except SyntaxError as error:
         cause = _PLACE.sub("", error.msg)
         if "LoadDocumentCallback" in cause:

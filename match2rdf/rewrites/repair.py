@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 from match2rdf.model import Alignment, Link, LinkKind, PerformanceNote, ScoreNote, Statement
 from match2rdf.problems import MatchError, Problem, inform
@@ -68,7 +69,7 @@ class _Mending:
             self._report(link, f"dropped an exact repeat of the link {_on(self.seen[link])}")
             return None
         self.seen[link] = link
-        new = link
+        pointers: dict[str, Any] = {}
         for end, side, keepers in (
             ("score", "score", self.score),
             ("performance", "played", self.played),
@@ -81,9 +82,10 @@ class _Mending:
                 self._report(link, f"dropped the {link.kind.lower()} of {what}")
                 return None
             self._report(link, f"now points at {what}")
-            new = replace(new, **{end: note.id})
-        if new is link:
+            pointers[end] = note.id
+        if not pointers:
             return link
+        new = replace(link, **pointers)
         self.made_pointers = True
         attributes = link.attributes or ("trill",) * (link.keyword == "trill")
         return succeeding(link, Link.between(new.score, new.performance, attributes))

@@ -137,10 +137,11 @@ class _Move:
             self.losses["adjusted offset", f"dropped, as {self.version} has no such field"] += 1
         times = {"onset": note.onset, "offset": note.offset}
         if rounded := {k: round(t) for k, t in times.items() if isinstance(t, Decimal)}:
+            changes |= rounded
             self.losses["played note", "rounded to whole ticks"] += 1
         if note.velocity is None and self.version is Version.V1_0_0:
             self.losses["played note", "left without the velocity that 1.0.0 readers need"] += 1
-        return replace(note, **changes, **rounded) if changes or rounded else note
+        return replace(note, **changes) if changes else note
 
     def _unique_link(self, link: Link) -> Link | None:
         if link.kind is LinkKind.VIRTUAL_SCORE:

@@ -60,7 +60,9 @@ class Report:
     @property
     def summary(self) -> str:
         counts = Counter(finding.severity for finding in self.findings)
-        found = [count(counts[level], level) for level in LEVELS if counts[level] or level != "info"]
+        found = [
+            count(counts[level], level) for level in LEVELS if counts[level] or level != "info"
+        ]
         verdict = "conforms" if self.conforms else "does not conform"
         return f"{count(self.files, 'file')}: {', '.join(found)}; {verdict}"
 
@@ -75,7 +77,7 @@ class Report:
 
     def to_text(self, shown: int | None = 3) -> str:
         """A few lines for each rule in each file. None shows all."""
-        lines = []
+        lines: list[str] = []
         for group in self.groups():
             first = group[0]
             listed = group if first.result is None else group[:shown]
@@ -95,7 +97,9 @@ class Report:
         results = "".join(map(_say_result, self.findings))
         conforms = turtle.say("sh:conforms", "false" if self.findings else "true")
         prefixes = {"dcterms": DCTERMS, "match": MATCH, "sh": SH}
-        return turtle.prefixes(prefixes) + turtle.block("[]", "sh:ValidationReport", conforms, results)
+        return turtle.prefixes(prefixes) + turtle.block(
+            "[]", "sh:ValidationReport", conforms, results
+        )
 
 
 def _say_result(finding: Finding) -> str:

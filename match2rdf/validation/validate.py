@@ -69,7 +69,9 @@ def validate(
     return Report(tuple(findings), len(items), strict)
 
 
-def check_alignment(alignment: Alignment, engine: Engine = "native", own: str = "") -> list[Finding]:
+def check_alignment(
+    alignment: Alignment, engine: Engine = "native", own: str = ""
+) -> list[Finding]:
     alignment = identify(alignment)
     results = engines.run(engine, "".join(lift(alignment)), _shapes(GRAPH_SHAPES, own))
     return _findings(results, alignment.file, lambda: places.in_match(alignment))
@@ -116,7 +118,9 @@ def _check_graph(
         raise MatchError("the graph holds neither an alignment nor a MELD document", file)
     is_merged = not own and data.count(f"<{MATCH}Alignment> .") > 1
     parts = map(_as_ntriples, _by_alignment(triples)) if is_merged else [data]
-    results = [result for part in parts for result in engines.run(engine, part, _shapes(files, own))]
+    results = [
+        result for part in parts for result in engines.run(engine, part, _shapes(files, own))
+    ]
     return _findings(results, file, locate)
 
 
@@ -168,7 +172,9 @@ def _finding(result: Result, file: str | None, lines: places.Places) -> Finding:
     message, node = result.message, result.focus
     if result.component == _SPARQL:  # It is aimed at the alignment, and gives the node as value.
         node = result.value if result.value and result.value[0] in "<_" else node
-    elif result.value not in (None, node) and result.path and not str(result.value).startswith("_:"):
+    elif (
+        result.value not in (None, node) and result.path and not str(result.value).startswith("_:")
+    ):
         message = f"{message} ({shorten(result.path[1:-1])} is {_short(str(result.value))}.)"
     iri = node.strip("<>")
     found = lines.get(iri, ())

@@ -44,4 +44,6 @@ def convert(
     """
     from match2rdf import converting
 
-    converting.convert(inputs, output, options, replace(writing, format=to), workers, compress=compress)
+    converting.convert(
+        inputs, output, options, replace(writing, format=to), workers, compress=compress
+    )

@@ -12,8 +12,12 @@ from match2rdf.options import ReadOptions
     )
 )
 @shared.inputs
-@click.option("--store", required=True, metavar="DIR_OR_URL",
-              help="The folder of an Oxigraph store, or a Graph Store Protocol endpoint.")  # fmt: skip
+@click.option(
+    "--store",
+    required=True,
+    metavar="DIR_OR_URL",
+    help="The folder of an Oxigraph store, or a Graph Store Protocol endpoint.",
+)
 @shared.reading
 @shared.working
 def load(inputs: tuple[str, ...], store: str, options: ReadOptions, workers: Workers) -> None:
@@ -22,6 +26,6 @@ def load(inputs: tuple[str, ...], store: str, options: ReadOptions, workers: Wor
     A changed file replaces its graph, and an unchanged one is skipped. A server's credentials
     come from MATCH2RDF_TOKEN, or from MATCH2RDF_USER and MATCH2RDF_PASSWORD.
     """
-    from match2rdf.query import loading
+    from match2rdf.sparql import loading
 
     loading.load(inputs, store, options, workers)

@@ -9,7 +9,7 @@ from match2rdf.options import ReadOptions
 
 def _list(context: click.Context, _: click.Parameter, wanted: bool) -> None:
     if wanted and not context.resilient_parsing:
-        from match2rdf.query.text import named_queries
+        from match2rdf.sparql.text import named_queries
 
         for name, found in named_queries().items():
             click.echo(f"{name:20}{found.question}")
@@ -25,12 +25,29 @@ def _list(context: click.Context, _: click.Parameter, wanted: bool) -> None:
 )
 @click.argument("text", metavar="QUERY")
 @shared.inputs
-@click.option("--list", is_flag=True, is_eager=True, expose_value=False, callback=_list,
-              help="List the named queries.")  # fmt: skip
-@click.option("-p", "--param", "given", metavar="COLUMN=VALUE", multiple=True,
-              help="Fix the value of a result column.")  # fmt: skip
-@click.option("--format", type=click.Choice(["table", "csv", "json"]), default="table",
-              show_default=True, help="The form of the results.")  # fmt: skip
+@click.option(
+    "--list",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_list,
+    help="List the named queries.",
+)
+@click.option(
+    "-p",
+    "--param",
+    "given",
+    metavar="COLUMN=VALUE",
+    multiple=True,
+    help="Fix the value of a result column.",
+)
+@click.option(
+    "--format",
+    type=click.Choice(["table", "csv", "json"]),
+    default="table",
+    show_default=True,
+    help="The form of the results.",
+)
 @shared.reading
 @shared.working
 def query(
@@ -46,8 +63,8 @@ def query(
     QUERY is a named query, a .rq file or SPARQL text. The default graph is the union of the
     inputs, and match: and the usual prefixes are declared.
     """
-    from match2rdf.query.running import answer
-    from match2rdf.query.text import parse_parameter
+    from match2rdf.sparql.running import answer
+    from match2rdf.sparql.text import parse_parameter
 
     if not all("=" in entry for entry in given):
         raise click.BadParameter("expected COLUMN=VALUE", param_hint="--param")

@@ -14,14 +14,27 @@ from match2rdf.options import ReadOptions
 @shared.single_input
 @click.option("-o", "--output", type=shared.PATH, default="-", help="A match or RDF file.")
 @click.option("--repair", is_flag=True, help="Leave one declaration of each note.")
-@click.option("--expand", is_flag=True, help="Turn omitted sections into deletions; needs --edition.")
+@click.option(
+    "--expand", is_flag=True, help="Turn omitted sections into deletions; needs --edition."
+)
 @click.option("--compact", is_flag=True, help="Turn long runs of deletions into omitted sections.")
-@click.option("--min-run", type=click.IntRange(min=1), metavar="N", default=8, show_default=True,
-              help="The fewest deletions that --compact turns into a section.")  # fmt: skip
+@click.option(
+    "--min-run",
+    type=click.IntRange(min=1),
+    metavar="N",
+    default=8,
+    show_default=True,
+    help="The fewest deletions that --compact turns into a section.",
+)
 @click.option("--find-attempts", is_flag=True, help="Add a section wherever the player jumps back.")
-@click.option("--match-version", type=click.Choice(["1.0.0", "1.1.0"]), help="The version to write.")
-@click.option("--partitura", is_flag=True,
-              help="Spell pointers virtualPnote(n1,), as partitura 1.9.0 needs them.")  # fmt: skip
+@click.option(
+    "--match-version", type=click.Choice(["1.0.0", "1.1.0"]), help="The version to write."
+)
+@click.option(
+    "--partitura",
+    is_flag=True,
+    help="Spell pointers virtualPnote(n1,), as partitura 1.9.0 needs them.",
+)
 @shared.reading
 def rewrite(
     source: str,

@@ -16,13 +16,23 @@ from match2rdf.options import ReadOptions
     )
 )
 @shared.inputs
-@click.option("--format", type=click.Choice(["text", "json", "turtle"]), default="text",
-              show_default=True, help="The form of the report.")  # fmt: skip
+@click.option(
+    "--format",
+    type=click.Choice(["text", "json", "turtle"]),
+    default="text",
+    show_default=True,
+    help="The form of the report.",
+)
 @click.option("--all", "show_all", is_flag=True, help="List every finding, not the first few.")
 @shared.strict
 @click.option("--shapes", type=shared.FILE, multiple=True, help="Also run these SHACL shapes.")
-@click.option("--engine", type=click.Choice(["native", "pyshacl"]), default="native",
-              show_default=True, help="The SHACL engine. Both give the same results.")  # fmt: skip
+@click.option(
+    "--engine",
+    type=click.Choice(["native", "pyshacl"]),
+    default="native",
+    show_default=True,
+    help="The SHACL engine. Both give the same results.",
+)
 @shared.reading
 @shared.working
 def validate(
@@ -38,7 +48,9 @@ def validate(
     """Check alignments, or MELD documents, against the SHACL shapes."""
     from match2rdf import validation
 
-    report = validation.validate(inputs, options, workers, engine=engine, strict=strict, shapes=shapes)
+    report = validation.validate(
+        inputs, options, workers, engine=engine, strict=strict, shapes=shapes
+    )
     if format == "text":
         sys.stdout.write(report.to_text(None) if show_all else report.to_text())
     else:

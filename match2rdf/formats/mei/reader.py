@@ -23,7 +23,7 @@ from match2rdf.rdf import iris
 _NUMBER = r"-?[0-9]{1,12}(?:\.[0-9]{1,20})?"
 _COUNT = re.compile(rf"({_NUMBER})\s*(ms|s|min|h|)")
 _CLOCK = re.compile(r"(?:([0-9]{1,6}):)?([0-9]{1,4}):([0-9]{1,2}(?:\.[0-9]{1,20})?)")
-_UNITS = {"ms": Decimal("0.001"), "s": 1, "": 1, "min": 60, "h": 3600}
+_UNITS: dict[str, Decimal | int] = {"ms": Decimal("0.001"), "s": 1, "": 1, "min": 60, "h": 3600}
 _TIME_TYPES = (None, "time", "smil")
 _PEDALS = ("sustain", "soft")
 
@@ -46,12 +46,18 @@ def read(source: Source, options: ReadOptions) -> list[Alignment]:
         return alignments
     edition = edition_from(source, name_of(Path((source.path or Path("edition")).name)))
     iri = options.edition_iri or (options.base and iris.below(options.base, edition.name))
-    return [link(a, edition, iri and iri.removesuffix("#")) if a.score_notes else a for a in alignments]
+    return [
+        link(a, edition, iri and iri.removesuffix("#")) if a.score_notes else a for a in alignments
+    ]
 
 
 class _Recording:
     def __init__(
-        self, recording: Element, by_id: dict[str, Element], pointing: dict[str, list[str]], file: str | None
+        self,
+        recording: Element,
+        by_id: dict[str, Element],
+        pointing: dict[str, list[str]],
+        file: str | None,
     ) -> None:
         self.whens = list(recording.iter("{*}when"))
         self.by_id, self.pointing, self.file = by_id, pointing, file
@@ -92,16 +98,24 @@ class _Recording:
             return self._seconds(absolute, when)
         since = self.by_id.get(when.get("since", "").lstrip("#"))
         if since is None or since not in self.times or when.get("interval") is None:
-            raise self._error("the <when> needs @absolute, or @interval @since an earlier one", when)
+            raise self._error(
+                "the <when> needs @absolute, or @interval @since an earlier one", when
+            )
         return self.times[since] + self._seconds(when.get("interval", ""), when)
 
     def _integer(self, data: dict[str, str], name: str, when: Element) -> int | None:
         if name in data and not re.fullmatch(r"\s*-?[0-9]{1,40}(\.0*)?\s*", data[name]):
-            raise self._error(f"expected a whole number as {name}, not `{excerpt(data[name], 60)}`", when)
+            raise self._error(
+                f"expected a whole number as {name}, not `{excerpt(data[name], 60)}`", when
+            )
         return int(Decimal(data[name].strip())) if name in data else None
 
-    def _pedal(self, when: Element, onset: Decimal, duration: Decimal | None, value: int | None) -> None:
-        event = PedalEvent("soft" if when.get("type") == "soft" else "sustain", Clock().ticks(onset), 127)
+    def _pedal(
+        self, when: Element, onset: Decimal, duration: Decimal | None, value: int | None
+    ) -> None:
+        event = PedalEvent(
+            "soft" if when.get("type") == "soft" else "sustain", Clock().ticks(onset), 127
+        )
         self.pedals.append(event if value is None else replace(event, value=value))
         if value is None:
             self.notices["with a pedal but no depth, read as fully down (127)"] += 1
@@ -121,19 +135,25 @@ class _Recording:
                 notes += [own for note in element.iter("{*}note") if (own := note.get(XML_ID))]
         return list(dict.fromkeys(notes)) if notes or not ids else None
 
-    def _notes(self, when: Element, onset: Decimal, duration: Decimal | None, data: dict[str, str]) -> None:
+    def _notes(
+        self, when: Element, onset: Decimal, duration: Decimal | None, data: dict[str, str]
+    ) -> None:
         targets = self._targets(when)
         pitch, velocity, channel, track = (self._integer(data, name, when) for name in NUMBERS)
         if targets is None or (not targets and pitch is None and velocity is None):
             self.notices["left out, marking no note"] += 1
             return
-        stated = [(e.get("label", ""), e.text or "") for e in when.iterfind("{*}extData[@type='link']")]
+        stated = [
+            (e.get("label", ""), e.text or "") for e in when.iterfind("{*}extData[@type='link']")
+        ]
         anchors = stated or [(target, "") for target in targets]
         # With a pitch, it is one key. Without, it is a moment at which each of its notes is struck.
         groups = [anchors] if pitch is not None or not anchors else [[anchor] for anchor in anchors]
         for group in groups:
             id = data.get("id") if len(groups) == 1 else None
-            note = PerformanceNote(id or f"w{len(self.rows.played) + 1}", pitch, None, None, velocity, channel, track)
+            note = PerformanceNote(
+                id or f"w{len(self.rows.played) + 1}", pitch, None, None, velocity, channel, track
+            )
             line = xml.line_of(when)
             self.rows.declare(timed(note, onset, duration), line)
             for anchor, words in group:
@@ -142,5 +162,3 @@ class _Recording:
                 is_ornament = when.get("type") == "ornament"
                 self.rows.pairs.append(Pair(anchor, note.id, attributes, is_ornament, line))
             self.rows.pairs += [Pair(None, note.id, line=line)] * (not group)
-
-

@@ -18,10 +18,13 @@ from match2rdf.problems import MatchError, UsageError, count, inform
 
 
 def write(alignments: Sequence[Alignment], options: WriteOptions) -> Iterator[bytes]:
-    editions = {a.edition and a.edition.document and a.edition.document.mei for a in alignments}
+    documents = [a.edition.document if a.edition else None for a in alignments]
+    editions = {document.mei if document else None for document in documents}
     mei = editions.pop()
     if mei is None or editions:
-        raise UsageError("MEI output is a copy of one edition; give --edition FILE", alignments[0].file)
+        raise UsageError(
+            "MEI output is a copy of one edition; give --edition FILE", alignments[0].file
+        )
     root = xml.parse(Source(mei))
     music = next(root.iter("{*}music"))
     performance = etree.Element(f"{music.tag.removesuffix('music')}performance")
@@ -29,7 +32,9 @@ def write(alignments: Sequence[Alignment], options: WriteOptions) -> Iterator[by
         try:
             _add_recording(performance, alignment)
         except ValueError:
-            raise MatchError("XML cannot hold a control character in its text", alignment.file) from None
+            raise MatchError(
+                "XML cannot hold a control character in its text", alignment.file
+            ) from None
     later = [n for n, child in enumerate(music) if xml.tag(child) in ("front", "body", "group")]
     music.insert(later[0] if later else len(music), performance)
     etree.indent(performance, "   ", level=2)
@@ -59,7 +64,7 @@ def _add_recording(performance: Element, alignment: Alignment) -> None:
     for start, note in sorted(timed_notes, key=lambda entry: entry[0]):
         when = _child(recording, "when", absolute=_milliseconds(start), abstype="smil")
         own = links[note.id]
-        ids = [targets[e.score_id].note.partition("#")[2] for e in own if e.score_id in targets]
+        ids = [n.note.partition("#")[2] for e in own if (n := targets.get(e.score_id or ""))]
         if ids:
             when.set("data", " ".join(f"#{id}" for id in dict.fromkeys(ids)))
         if own and not any(entry.kind.is_pair for entry in own):
@@ -70,13 +75,23 @@ def _add_recording(performance: Element, alignment: Alignment) -> None:
         for name, value in values.items():
             if value is not None:
                 _child(when, "extData", value, type=name)
-        # @data names the printed notes. These keep each anchor, and so its pass, and its attributes.
+        # @data names the printed notes. These keep each anchor, with its pass and attributes.
         for entry in own:
-            _child(when, "extData", "\t".join(entry.attributes) or None, type="link", label=str(entry.score_id))
+            _child(
+                when,
+                "extData",
+                "\t".join(entry.attributes) or None,
+                type="link",
+                label=str(entry.score_id),
+            )
     for event in alignment.pedal_events:
         time = _milliseconds(clock.seconds(event.tick))
         when = _child(recording, "when", absolute=time, abstype="smil", type=event.pedal)
         _child(when, "extData", event.value, type="value")
     if untimed := len(notes) - len(timed_notes):
-        inform(f"{count(untimed, 'played note')} without an onset stay out of the MEI", alignment.file)
-    report_losses(alignment, "MEI", ("links", "offsets", "velocities", "pedals", "attributes", "positions"))
+        inform(
+            f"{count(untimed, 'played note')} without an onset stay out of the MEI", alignment.file
+        )
+    report_losses(
+        alignment, "MEI", ("links", "offsets", "velocities", "pedals", "attributes", "positions")
+    )

@@ -48,7 +48,9 @@ def as_turtle(nodes: Iterable[Node]) -> bytes:
         for predicate, objects in node.said():
             lines.append(f"{predicate} " + ",\n        ".join(map(term, objects)))
         parts.append(f"{term(Iri(node.iri))} " + " ;\n    ".join(lines) + " .\n\n")
-    return "".join([turtle.prefixes({name: iri for iri, name in prefixes.items()}), *parts]).encode()
+    return "".join(
+        [turtle.prefixes({name: iri for iri, name in prefixes.items()}), *parts]
+    ).encode()
 
 
 def as_jsonld(nodes: Iterable[Node]) -> bytes:

@@ -29,7 +29,9 @@ _Graph = Mapping[str, Mapping[str, Sequence[str]]]
 def read(source: Source, options: ReadOptions) -> list[Alignment]:
     syntax = syntax_of(source)
     graph: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
-    for quad in quads(source, syntax.name if syntax.is_rdf else "turtle", options.base or DEFAULT_BASE):
+    for quad in quads(
+        source, syntax.name if syntax.is_rdf else "turtle", options.base or DEFAULT_BASE
+    ):
         graph[_text(quad.subject)][shorten(quad.predicate.value)].append(_text(quad.object))
     timelines: dict[str, list[str]] = defaultdict(list)
     velocities: dict[tuple[str, str], list[str]] = defaultdict(list)
@@ -56,7 +58,9 @@ def _text(term: Any) -> str:
 
 
 def _natural(iri: str) -> list[tuple[int, str]]:
-    return [(len(part), part) if part.isdigit() else (0, part) for part in re.split("([0-9]+)", iri)]
+    return [
+        (len(part), part) if part.isdigit() else (0, part) for part in re.split("([0-9]+)", iri)
+    ]
 
 
 def _seconds(node: str, said: Mapping[str, Sequence[str]], file: str | None) -> Decimal:
@@ -64,7 +68,9 @@ def _seconds(node: str, said: Mapping[str, Sequence[str]], file: str | None) -> 
     found = _TIME.fullmatch(times[0])
     if found is None or len(set(times)) > 1:
         shown = excerpt(", ".join(times), 60) or "none"
-        raise MatchError(f"the instant <{node}> needs one tl:at such as P6.7S, but has {shown}", file)
+        raise MatchError(
+            f"the instant <{node}> needs one tl:at such as P6.7S, but has {shown}", file
+        )
     return 3600 * int(found[1] or 0) + 60 * int(found[2] or 0) + Decimal(found[3])
 
 
@@ -76,8 +82,12 @@ def _alignment(
     file: str | None,
 ) -> Alignment:
     rows = Rows("meld", file)
-    timed = sorted(((_seconds(node, graph[node], file), node) for node in instants), key=lambda e: e[0])
-    heard = Counter(n for time, node in timed if time != _OMITTED for n in graph[node]["frbr:embodimentOf"])
+    timed = sorted(
+        ((_seconds(node, graph[node], file), node) for node in instants), key=lambda e: e[0]
+    )
+    heard = Counter(
+        n for time, node in timed if time != _OMITTED for n in graph[node]["frbr:embodimentOf"]
+    )
     seen: Counter[str] = Counter()
     editions = set()
     for time, node in timed:

@@ -48,9 +48,15 @@ def _parts(edition: Edition) -> list[_Part]:
         return _Part(fragment, section, label or bars, [m.id for m in measures], notes)
 
     # Seeking to a segment with one note throws.
-    usable = [(s, p) for s in edition.segments if len((p := part(s.id, s.id, s.label, s.measures)).notes) > 1]
+    usable = [
+        (s, p)
+        for s in edition.segments
+        if len((p := part(s.id, s.id, s.label, s.measures)).notes) > 1
+    ]
     if dropped := len(edition.segments) - len(usable):
-        inform(f"{count(dropped, 'section')} with fewer than two notes made no segment", edition.name)
+        inform(
+            f"{count(dropped, 'section')} with fewer than two notes made no segment", edition.name
+        )
     parts = [part for _, part in usable]
     if len(usable) == 1:  # A lone segment is dropped from the menu, so its second half joins it.
         segment, whole = usable[0]

@@ -94,7 +94,7 @@ class _Sorting:
 
     def _stroke(self, links: Sequence[Link]) -> Stroke | None:
         played = self.alignment.performance_note(links[0])
-        seconds = played and played.start(self.alignment.clock)
+        seconds = played.start(self.alignment.clock) if played else None
         if played is None or seconds is None or seconds < 0:
             self.losses["played note", "left out, having no onset from 0 on"] += 1
             return None
@@ -121,7 +121,9 @@ class _Sorting:
         self.losses["section", no_place] += max(0, len(alignment.sections) - attempts)
         outside = len(set(deleted) - self.expected)
         self.losses["deletion", "left out, lying outside every attempt"] += outside
-        lone = sum(len({s.seconds for s in take.strokes}) + bool(take.omitted) < 2 for take in takes)
+        lone = sum(
+            len({s.seconds for s in take.strokes}) + bool(take.omitted) < 2 for take in takes
+        )
         self.losses["timeline", "with fewer than the two instants that clients need"] += lone
         said = [f"{count(n, noun)} {what}" for (noun, what), n in self.losses.items() if n]
         for message in ["MELD holds no note endings", *said]:

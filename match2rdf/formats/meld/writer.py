@@ -103,7 +103,8 @@ class _Set:
             for take in takes_of(alignment, links.notes):
                 performances.append(self._add_take(alignment, own, take, score, links.iri))
         said = {
-            "dcterms:title": first.text("piece") or (links.document and links.document.title),
+            "dcterms:title": first.text("piece")
+            or (links.document.title if links.document else None),
             "mo:published_as": Iri(links.iri),
             "meld:segments": line,
             "skos:related": performances,

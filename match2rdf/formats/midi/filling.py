@@ -37,7 +37,9 @@ def _load(source: Source) -> tuple[list[_Heard], list[tuple[float, int, int]]]:
     try:
         file = mido.MidiFile(file=io.BytesIO(source.data), clip=True)
     except Exception as error:  # mido raises many kinds, some of them its own.
-        raise MatchError(f"the MIDI file is damaged: {str(error) or 'it ends early'}", source.file) from None
+        raise MatchError(
+            f"the MIDI file is damaged: {str(error) or 'it ends early'}", source.file
+        ) from None
     if file.ticks_per_beat <= 0:
         raise MatchError("the MIDI file counts time in frames, which is not read", source.file)
     events = []
@@ -69,7 +71,7 @@ def _load(source: Source) -> tuple[list[_Heard], list[tuple[float, int, int]]]:
 
 
 def fill_from_midi(alignment: Alignment, path: Path, max_size: int) -> Alignment:
-    """Find each played note in a MIDI file by pitch and onset, and take what it lacks from there."""
+    """Find each played note in a MIDI file by pitch and onset, and take what it lacks."""
     heard, pedals = _load(Source.from_path(path, max_size))
     notes = alignment.performance_notes
     written = {
@@ -93,19 +95,24 @@ def fill_from_midi(alignment: Alignment, path: Path, max_size: int) -> Alignment
     inform(
         f"found {len(found):,} of {count(len(notes), 'played note')} in {path}"
         + f", {shift:+.3f} seconds away" * bool(shift)
-        + f"; its other {count(len(heard) - len(found), 'note')} stay out" * (len(heard) > len(found)),
+        + f"; its other {count(len(heard) - len(found), 'note')} stay out"
+        * (len(heard) > len(found)),
         alignment.file,
     )
     statements = [
         replace(s, performance=_filled(s.performance, found[s.performance.id]))
-        if isinstance(s, Link) and isinstance(s.performance, PerformanceNote) and s.performance.id in found
+        if isinstance(s, Link)
+        and isinstance(s.performance, PerformanceNote)
+        and s.performance.id in found
         else s
         for s in alignment.statements
     ]
     if alignment.pedal_events or alignment.imported_from is None:
         return alignment.with_statements(statements)
     clock = alignment.clock
-    events = [PedalEvent(PEDALS[c], max(clock.ticks(t - shift), 0), value) for t, c, value in pedals]
+    events = [
+        PedalEvent(PEDALS[c], max(clock.ticks(t - shift), 0), value) for t, c, value in pedals
+    ]
     return alignment.with_statements(place(statements, events))
 
 
@@ -115,9 +122,18 @@ _Wanted = Sequence[tuple[float, int | None, PerformanceNote]]
 def _likely_shift(wanted: _Wanted, heard: Sequence[_Heard]) -> float:
     """Aligners and recordings often move the start. The first notes of both vote on how far."""
     first = sorted(wanted, key=lambda entry: entry[0])[:60]
-    gaps = [h.start - start for start, pitch, _ in first for h in heard[:300] if pitch in (None, h.pitch)]
+    gaps = [
+        h.start - start
+        for start, pitch, _ in first
+        for h in heard[:300]
+        if pitch in (None, h.pitch)
+    ]
     votes = Counter(round(gap / _TOLERANCE) for gap in gaps)
-    near = sorted(g for g in gaps if round(g / _TOLERANCE) == votes.most_common(1)[0][0]) if gaps else [0.0]
+    near = (
+        sorted(g for g in gaps if round(g / _TOLERANCE) == votes.most_common(1)[0][0])
+        if gaps
+        else [0.0]
+    )
     return near[len(near) // 2]
 
 
@@ -128,7 +144,9 @@ def _pair(wanted: _Wanted, heard: Sequence[_Heard], shift: float) -> Mapping[str
         first = bisect_left(starts, start + shift - _TOLERANCE)
         for n in range(first, min(bisect_left(starts, start + shift + _TOLERANCE), first + 128)):
             if note.pitch in (None, heard[n].pitch):
-                options.append((pitch != heard[n].pitch, abs(starts[n] - start - shift), n, note.id))
+                options.append(
+                    (pitch != heard[n].pitch, abs(starts[n] - start - shift), n, note.id)
+                )
     found: dict[str, _Heard] = {}
     taken = set()
     for _, _, n, id in sorted(options):
@@ -139,7 +157,9 @@ def _pair(wanted: _Wanted, heard: Sequence[_Heard], shift: float) -> Mapping[str
 
 
 def _filled(note: PerformanceNote, heard: _Heard) -> PerformanceNote:
-    known: dict[str, Any] = {name: getattr(heard, name) for name in ("pitch", "velocity", "channel", "track")}
+    known: dict[str, Any] = {
+        name: getattr(heard, name) for name in ("pitch", "velocity", "channel", "track")
+    }
     if note.alter is not None:  # The old versions have no place for these.
         del known["channel"], known["track"]
     if note.onset_seconds is not None and heard.end is not None:

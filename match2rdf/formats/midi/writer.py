@@ -33,11 +33,19 @@ def write(alignments: Sequence[Alignment], options: WriteOptions) -> Iterator[by
         for item in notes:
             tracks[item.track or 0] += _note_events(item, alignment.clock, clock)
         for item in alignment.pedal_events:
-            said = {"control": _CONTROLS[item.pedal], "value": item.value, "channel": first.channel or 0}
+            said = {
+                "control": _CONTROLS[item.pedal],
+                "value": item.value,
+                "channel": first.channel or 0,
+            }
             tick = _tick(alignment.clock.seconds(item.tick), clock)
             tracks[first.track or 0].append((tick, 2, mido.Message("control_change", **said)))
     except ValueError as error:
-        what = f"note {item.id}" if isinstance(item, PerformanceNote) else f"{item.pedal} at {item.tick}"
+        what = (
+            f"note {item.id}"
+            if isinstance(item, PerformanceNote)
+            else f"{item.pedal} at {item.tick}"
+        )
         raise MatchError(f"MIDI cannot hold the {what}: {error}", alignment.file) from None
     if silent := sum(not note.velocity for note in notes):
         warn(f"{count(silent, 'note')} without a velocity above 0 got 64, or 1", alignment.file)
@@ -62,7 +70,9 @@ def _tick(seconds: float, clock: Clock) -> int:
 def _note_events(note: PerformanceNote, old: Clock, new: Clock) -> list[tuple[int, int, Any]]:
     start, end = note.start(old), note.end(old)
     if start is None or end is None or note.pitch is None:
-        raise ValueError("it lacks a pitch, an onset or an offset; --performance FILE supplies them")
+        raise ValueError(
+            "it lacks a pitch, an onset or an offset; --performance FILE supplies them"
+        )
     if end < start:
         raise ValueError("it ends before it starts")
     on, off = _tick(start, new), _tick(end, new)
@@ -73,5 +83,3 @@ def _note_events(note: PerformanceNote, old: Clock, new: Clock) -> list[tuple[in
         (on, 3, mido.Message("note_on", velocity=velocity, **key)),
         (off, 1 if off > on else 4, mido.Message("note_off", velocity=0, **key)),
     ]
-
-

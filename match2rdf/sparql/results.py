@@ -49,7 +49,9 @@ class Answer:
     def plain(self) -> "Rows | bool | rdflib.Graph":
         if self.rows is not None:
             rows = (map(_value, row) for row in self.rows)
-            return Rows(self.columns, ([float(v) if isinstance(v, Decimal) else v for v in r] for r in rows))
+            return Rows(
+                self.columns, ([float(v) if isinstance(v, Decimal) else v for v in r] for r in rows)
+            )
         if self.triples is not None:
             from match2rdf.rdf.graphs import to_rdflib
 
@@ -64,15 +66,19 @@ class Answer:
             from match2rdf.rdf.syntaxes import write_quads
 
             prefixes = {name: PREFIXES[name] for name in ("match", "xsd")}
-            return write_quads(self.triples, "jsonld" if format == "json" else "turtle", prefixes).decode()
+            return write_quads(
+                self.triples, "jsonld" if format == "json" else "turtle", prefixes
+            ).decode()
         if self.triples is not None:
-            return Answer(("subject", "predicate", "object"), list(map(tuple, self.triples))).text(format)
+            return Answer(("subject", "predicate", "object"), list(map(tuple, self.triples))).text(
+                format
+            )
         if format == "json":
             return self._json()
         if self.rows is None:
             return "true\n" if self.truth else "false\n"
         if format == "csv":
-            return write_table([self.columns, *(map(_value, row) for row in self.rows)], end="\r\n")
+            return "".join(csv_lines(self.columns, self.rows))
         return "".join(_table(self.columns, [list(map(_value, row)) for row in self.rows]))
 
     def _json(self) -> str:
@@ -81,11 +87,25 @@ class Answer:
         if self.rows is None:
             return json.dumps({"head": {}, "boolean": self.truth}) + "\n"
         bindings = [
-            {name: _binding(term) for name, term in zip(self.columns, row, strict=True) if term is not None}
+            {
+                name: _binding(term)
+                for name, term in zip(self.columns, row, strict=True)
+                if term is not None
+            }
             for row in self.rows
         ]
         document = {"head": {"vars": list(self.columns)}, "results": {"bindings": bindings}}
         return json.dumps(document, ensure_ascii=False) + "\n"
+
+
+def csv_lines(columns: Sequence[str], rows: Iterable[Iterable[Any]]) -> Iterator[str]:
+    """Rows of RDF terms as CSV in which no text can run as a formula."""
+    yield write_table([columns], end="\r\n")
+    for row in rows:
+        values = map(_value, row)
+        yield write_table(
+            [(str(v).lower() if isinstance(v, bool) else v for v in values)], end="\r\n"
+        )
 
 
 def _binding(term: Any) -> dict[str, str]:

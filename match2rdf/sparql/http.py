@@ -43,19 +43,28 @@ def _authorization() -> dict[str, str]:
 
 
 def request(
-    method: str, url: str, headers: Mapping[str, str], body: bytes | None = None, *, may_lack: bool = False
+    method: str,
+    url: str,
+    headers: Mapping[str, str],
+    body: bytes | None = None,
+    *,
+    may_lack: bool = False,
 ) -> bytes | None:
     """The body of the answer. With `may_lack`, a 404 gives None."""
     server = url.partition("?")[0]
     try:
         if urlsplit(url).username is not None:
-            raise UsageError("put credentials in MATCH2RDF_USER and MATCH2RDF_PASSWORD, not in the URL")
+            raise UsageError(
+                "put credentials in MATCH2RDF_USER and MATCH2RDF_PASSWORD, not in the URL"
+            )
     except ValueError as error:
         raise UsageError(f"that is not a URL: {error}") from None
     sent = {"User-Agent": f"match2rdf/{__version__}", **headers, **_authorization()}
     for pause in (*PAUSES, None):
         try:
-            with build_opener(_NoRedirects).open(Request(url, body, sent, method=method), timeout=_TIMEOUT) as answer:
+            with build_opener(_NoRedirects).open(
+                Request(url, body, sent, method=method), timeout=_TIMEOUT
+            ) as answer:
                 return bytes(answer.read())
         except HTTPError as error:
             with error:

@@ -2,13 +2,14 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping
+import threading
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from pyoxigraph import Literal, NamedNode, Store
 
@@ -22,6 +23,10 @@ from match2rdf.rdf.vocabulary import PREFIXES, XSD
 Parameters = Mapping[str, object]
 """Values for some of a query's result columns: text, numbers, booleans or rdflib terms."""
 
+T = TypeVar("T")
+
+_STACK = 512 * 2**20
+_DATASET_CLAUSE = re.compile(r"(?i)(?<![\w?$:])FROM\b")
 _FOLDER = Path(__file__).parent / "queries"
 _NUMERAL = re.compile(r"-?[0-9]{1,18}(\.[0-9]{1,18})?")
 
@@ -73,7 +78,39 @@ class Query:
                 lower = {known.lower(): known for known in reversed(_terms())}
                 near = lower[get_close_matches(term.lower(), lower, 1, 0)[0]]
                 line = self.text.count("\n", 0, self.text.find(f"match:{term}")) + 1
-                warn(f"match:{term} is not in the ontology; the nearest is match:{near}", self.name, line)
+                warn(
+                    f"match:{term} is not in the ontology; the nearest is match:{near}",
+                    self.name,
+                    line,
+                )
+
+
+def names_dataset(text: str) -> bool:
+    """Whether a query chooses its own graphs with FROM."""
+    return bool(_DATASET_CLAUSE.search(without_text(text)))
+
+
+def on_deep_stack(work: Callable[[], T]) -> T:
+    """Oxigraph recurses over a query, and holds off Ctrl-C. On a thread, neither matters."""
+    outcome: list[Any] = []
+
+    def run() -> None:
+        try:
+            outcome.append(work())
+        except Exception as error:
+            outcome.append(error.with_traceback(None))  # Its frames hold objects of this thread.
+
+    before = threading.stack_size(_STACK)
+    thread = threading.Thread(target=run, daemon=True)
+    try:
+        thread.start()
+    finally:
+        threading.stack_size(before)
+    thread.join()
+    if isinstance(outcome[0], Exception):
+        raise outcome[0]
+    result: T = outcome[0]
+    return result
 
 
 def misspelling_service(text: str) -> str:
@@ -116,7 +153,9 @@ def terms_of(parameters: Parameters, columns: Iterable[str] | None) -> dict[str,
     known = None if columns is None else list(columns)
     for name in parameters:
         if not re.fullmatch(r"\w+", name) or (known is not None and name not in known):
-            raise UsageError(f"the query has no column `{name}`; it has {', '.join(known or ['none'])}")
+            raise UsageError(
+                f"the query has no column `{name}`; it has {', '.join(known or ['none'])}"
+            )
     return {name: _term(name, value) for name, value in parameters.items()}
 
 

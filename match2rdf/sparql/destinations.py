@@ -14,11 +14,11 @@ from urllib.parse import urlencode
 import pyoxigraph as ox
 
 from match2rdf.problems import MatchError
-from match2rdf.query.http import request
-from match2rdf.query.store import open_store
 from match2rdf.rdf import turtle
 from match2rdf.rdf.iris import DEFAULT_BASE
 from match2rdf.rdf.vocabulary import DCTERMS, PREFIXES
+from match2rdf.sparql.http import request
+from match2rdf.sparql.store import open_store
 
 
 class Record(NamedTuple):
@@ -66,7 +66,7 @@ class OnDisk:
         self._path = path
         self._store = open_store(path, writable=True)
         self._journal = path / "match2rdf-loads.jsonl"
-        self._dropped = False
+        self._changed = self._dropped = False
         self.records = dict(self._read_journal())
 
     def _read_journal(self) -> Iterator[tuple[str, Record]]:
@@ -91,15 +91,18 @@ class OnDisk:
         self.records[key] = record
 
     def has(self, iri: str) -> bool:
-        return any(True for _ in self._store.quads_for_pattern(ox.NamedNode(iri), None, None, ox.NamedNode(iri)))
+        return any(
+            True
+            for _ in self._store.quads_for_pattern(ox.NamedNode(iri), None, None, ox.NamedNode(iri))
+        )
 
     def put(self, graph: Graph) -> None:
         if self._store.contains_named_graph(ox.NamedNode(graph.iri)):
             self.drop(graph.iri)
         with self._writing():
             self._store.load(graph.score, ox.RdfFormat.TURTLE)
-            self._store.load(graph.own, ox.RdfFormat.TURTLE, to_graph=ox.NamedNode(graph.iri))
-            self._store.flush()
+            self._store.bulk_load(graph.own, ox.RdfFormat.TURTLE, to_graph=ox.NamedNode(graph.iri))
+        self._changed = True
 
     def drop(self, iri: str) -> None:
         self._dropped = True
@@ -111,6 +114,8 @@ class OnDisk:
             if self._dropped:
                 self._store.update(_UNUSED_NOTES, prefixes=PREFIXES)
             self._store.flush()
+            if self._changed:
+                self._store.optimize()
         del self._store
 
 
@@ -121,25 +126,31 @@ class OnServer:
 
     def __init__(self, url: str) -> None:
         self._url = url
-        self.records = {}
+        self.records: dict[str, Record] = {}
         data = self._send("GET", self._RECORDS, may_lack=True) or b""
         try:
             for quad in ox.parse(data, ox.RdfFormat.TURTLE):
                 key, fingerprint, graphs = json.loads(getattr(quad.object, "value", ""))
                 # A finished record is added beside the unfinished one.
-                self.records[key] = max(Record(fingerprint, graphs), self.records.get(key, Record("", [])))
+                self.records[key] = max(
+                    Record(fingerprint, graphs), self.records.get(key, Record("", []))
+                )
         except (SyntaxError, ValueError, TypeError):
             message = "it does not answer as a Graph Store Protocol endpoint, such as /store"
             raise MatchError(message, url) from None
 
-    def _send(self, method: str, iri: str, body: bytes | None = None, *, may_lack: bool = False) -> bytes | None:
+    def _send(
+        self, method: str, iri: str, body: bytes | None = None, *, may_lack: bool = False
+    ) -> bytes | None:
         url = f"{self._url}{'&' if '?' in self._url else '?'}{urlencode({'graph': iri})}"
         headers = {"Accept" if body is None else "Content-Type": "text/turtle"}
         return request(method, url, headers, body, may_lack=may_lack)
 
     def _as_turtle(self, keys: Iterable[str]) -> bytes:
         texts = (turtle.string(json.dumps([key, *self.records[key]])) for key in keys)
-        return "".join(f"<{self._RECORDS}> <{DCTERMS}provenance> {text} .\n" for text in texts).encode()
+        return "".join(
+            f"<{self._RECORDS}> <{DCTERMS}provenance> {text} .\n" for text in texts
+        ).encode()
 
     def record(self, key: str, record: Record) -> None:
         only_adds = key not in self.records or bool(record.fingerprint)

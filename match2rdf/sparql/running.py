@@ -1,11 +1,11 @@
 """Run a query on embedded Oxigraph, or send it to an endpoint."""
 
 import re
-import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 from urllib.parse import urlencode
 
 import pyoxigraph as ox
@@ -19,20 +19,27 @@ from match2rdf.inputs import Inputs, as_list, discover
 from match2rdf.model import Alignment
 from match2rdf.options import PathLike, ReadOptions
 from match2rdf.problems import MatchError, Problem, UsageError
-from match2rdf.query.results import Answer, Rows
-from match2rdf.query.store import open_store
-from match2rdf.query.text import Parameters, Query, find_query, terms_of
+from match2rdf.rdf.iris import identify
 from match2rdf.rdf.lift import lift
 from match2rdf.rdf.vocabulary import PREFIXES
 from match2rdf.reading import read_source
+from match2rdf.sparql.results import Answer, Rows
+from match2rdf.sparql.store import open_store
+from match2rdf.sparql.text import (
+    Parameters,
+    Query,
+    find_query,
+    names_dataset,
+    on_deep_stack,
+    terms_of,
+)
 
 if TYPE_CHECKING:
     import rdflib
 
-T = TypeVar("T")
-
-_STACK = 512 * 2**20
-_DATASET_CLAUSE = re.compile(r"(?i)(?<![\w?$:])FROM\b")
+_OUR_GRAPHS = """
+SELECT DISTINCT ?g WHERE { GRAPH ?g { { ?s a match:Alignment } UNION { ?s a match:Score } } }
+"""
 _USES_GRAPHS = re.compile(r"(?i)(?<![\w?$:])(?:GRAPH|FROM)\b")
 
 
@@ -73,60 +80,39 @@ def answer(
         store, union = open_store(Path(paths[0])), True
     else:
         store, union = ox.Store(), False
-        named = bool(_USES_GRAPHS.search(without_text(found.text)))
         for alignment in (i for i in given if isinstance(i, Alignment)):
-            store.bulk_load(_as_trig([alignment], named), ox.RdfFormat.TRIG)
+            store.bulk_load(_as_trig([alignment], found), ox.RdfFormat.TRIG)
         if paths or not given:
             failures: list[Problem] = []
             items = discover(paths, options.format)
-            for _, data in each(partial(_load, options, named), items, options, workers, failures):
+            for _, data in each(partial(_load, options, found), items, options, workers, failures):
                 store.bulk_load(data, ox.RdfFormat.TRIG)
             raise_failures(failures, len(items))
     return on_deep_stack(partial(_evaluate, store, found, terms, union))
 
 
-def names_dataset(text: str) -> bool:
-    """Whether a query chooses its own graphs with FROM."""
-    return bool(_DATASET_CLAUSE.search(without_text(text)))
+def _uses_graphs(found: Query) -> bool:
+    return bool(_USES_GRAPHS.search(without_text(found.text)))
 
 
-def on_deep_stack(work: Callable[[], T]) -> T:
-    """Oxigraph recurses over a query, and holds off Ctrl-C. On a thread, neither matters."""
-    outcome: list[Any] = []
-
-    def run() -> None:
-        try:
-            outcome.append(work())
-        except Exception as error:
-            outcome.append(error.with_traceback(None))  # Its frames hold objects of this thread.
-
-    before = threading.stack_size(_STACK)
-    thread = threading.Thread(target=run, daemon=True)
-    try:
-        thread.start()
-    finally:
-        threading.stack_size(before)
-    thread.join()
-    if isinstance(outcome[0], Exception):
-        raise outcome[0]
-    result: T = outcome[0]
-    return result
-
-
-def _as_trig(alignments: Sequence[Alignment], named: bool) -> bytes:
+def _as_trig(alignments: Sequence[Alignment], found: Query) -> bytes:
     """The default graph gets everything, which makes it a union without repeated triples."""
-    forms = (False, True) if named else (False,)
-    return "".join(part for a in alignments for form in forms for part in lift(a, named=form)).encode()
+    if found.is_named:  # None of them reads pedal events, which are most of the triples.
+        alignments = [replace(a.without_pedals(), iri=a.iri) for a in map(identify, alignments)]
+    forms = (False, True) if _uses_graphs(found) else (False,)
+    return "".join(
+        part for a in alignments for form in forms for part in lift(a, named=form)
+    ).encode()
 
 
-def _load(options: ReadOptions, named: bool, item: Input, source: Source) -> bytes:
+def _load(options: ReadOptions, found: Query, item: Input, source: Source) -> bytes:
     format = detect(source, options.format)
     changes = options.side_files or options.edition_iri or options.score_iri or not options.pedals
     if changes or item.graph or not format.is_rdf:
-        return _as_trig(read_source(source, item.name, options), named)
+        return _as_trig(read_source(source, item.name, options), found)
     # RDF is queried as it stands, with whatever else its owner has put in it.
-    found = list(quads(source, format.name, options.base, fresh_blank_nodes=True))
-    everything = [*(ox.Quad(*quad.triple) for quad in found), *(found if named else ())]
+    stated = list(quads(source, format.name, options.base, fresh_blank_nodes=True))
+    everything = [*(ox.Quad(*quad.triple) for quad in stated), *stated * _uses_graphs(found)]
     return ox.serialize(everything, format=ox.RdfFormat.TRIG) or b""
 
 
@@ -146,10 +132,12 @@ def _evaluate(store: ox.Store, found: Query, terms: Mapping[str, Any], union: bo
 
 
 def _ask_endpoint(found: Query, url: str, terms: Mapping[str, Any]) -> Answer:
-    from match2rdf.query.http import request
+    from match2rdf.sparql.http import request
 
     def ask(text: str, graphs: Sequence[str] = ()) -> Answer:
-        declared = "".join(f"PREFIX {n}: <{iri}> " for n, iri in PREFIXES.items() if f"{n}:" in text)
+        declared = "".join(
+            f"PREFIX {n}: <{iri}> " for n, iri in PREFIXES.items() if f"{n}:" in text
+        )
         form = [("query", declared + text), *(("default-graph-uri", graph) for graph in graphs)]
         headers = {
             "Content-Type": "application/x-www-form-urlencoded",
@@ -159,16 +147,16 @@ def _ask_endpoint(found: Query, url: str, terms: Mapping[str, Any]) -> Answer:
         try:
             if data.lstrip().startswith(b"{"):
                 return Answer.of(ox.parse_query_results(data, ox.QueryResultsFormat.JSON))
-            return Answer.of(quad.triple for quad in ox.parse(data, ox.RdfFormat.TURTLE, base_iri=url))
+            return Answer.of(
+                quad.triple for quad in ox.parse(data, ox.RdfFormat.TURTLE, base_iri=url)
+            )
         except SyntaxError as error:
             raise MatchError(f"the server's answer is no SPARQL result: {error}", url) from None
 
     graphs: list[str] = []
-    if not _USES_GRAPHS.search(without_text(found.text)):
-        # Few servers take the union of their graphs as the default graph. Ask for it by name.
-        if not ask("ASK { ?alignment a match:Alignment }").truth:
-            listing = "SELECT DISTINCT ?g { GRAPH ?g { { ?s a match:Alignment } UNION { ?s a match:Score } } }"
-            graphs = [row[0].value for row in ask(listing).rows or ()]
+    # Few servers take the union of their graphs as the default graph. Ask the others for it.
+    if not _uses_graphs(found) and not ask("ASK { ?alignment a match:Alignment }").truth:
+        graphs = [row[0].value for row in ask(_OUR_GRAPHS).rows or ()]
     # The protocol has no parameters. A closing VALUES clause of escaped terms binds them.
     values = "".join(f"?{name} " for name in terms), " ".join(map(str, terms.values()))
     return ask(found.text + "\nVALUES ({}) {{ ({}) }}".format(*values) * bool(terms), graphs)

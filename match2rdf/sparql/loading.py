@@ -15,11 +15,11 @@ from match2rdf.inputs import Inputs, discover
 from match2rdf.model import Alignment
 from match2rdf.options import PathLike, ReadOptions
 from match2rdf.problems import MatchError, Problem, UsageError, inform, warn
-from match2rdf.query.destinations import Destination, Graph, OnDisk, OnServer, Record
-from match2rdf.query.http import is_url
 from match2rdf.rdf.iris import digest
 from match2rdf.rdf.lift import lift, lift_score
 from match2rdf.reading import check, open_input, read_source
+from match2rdf.sparql.destinations import Destination, Graph, OnDisk, OnServer, Record
+from match2rdf.sparql.http import is_url
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,10 @@ class Loaded:
 
 
 def load(
-    inputs: Inputs, store: PathLike, options: ReadOptions = ReadOptions(), workers: Workers = Workers()
+    inputs: Inputs,
+    store: PathLike,
+    options: ReadOptions = ReadOptions(),
+    workers: Workers = Workers(),
 ) -> Loaded:
     """Load into the folder of an Oxigraph store, or into the URL of a Graph Store endpoint.
 
@@ -44,7 +47,9 @@ def load(
     """
     check(options)
     items = discover(inputs, options.format)
-    if any(item.graph and item.path and item.path.resolve() == Path(store).resolve() for item in items):
+    if any(
+        item.graph and item.path and item.path.resolve() == Path(store).resolve() for item in items
+    ):
         raise UsageError("the store is also an input", os.fspath(store))
     destination: Destination = OnServer(str(store)) if is_url(store) else OnDisk(Path(store))
     try:
@@ -54,15 +59,23 @@ def load(
 
 
 def _load(
-    items: Sequence[Input], destination: Destination, name: str, options: ReadOptions, workers: Workers
+    items: Sequence[Input],
+    destination: Destination,
+    name: str,
+    options: ReadOptions,
+    workers: Workers,
 ) -> Loaded:
-    settings = digest(__version__, replace(options, max_size=0), *map(_file_digest, options.side_files))
+    settings = digest(
+        __version__, replace(options, max_size=0), *map(_file_digest, options.side_files)
+    )
     records = destination.records
 
     def is_unchanged(item: Input) -> bool:
         record = records.get(_key(item)) if item.path else None
         try:
-            same = record and record.fingerprint == _fingerprint(settings, item, open_input(item, options))
+            same = record and record.fingerprint == _fingerprint(
+                settings, item, open_input(item, options)
+            )
         except MatchError:
             return False  # It is reported with the other failures.
         return bool(record and same and all(map(destination.has, record.graphs)))
@@ -112,8 +125,12 @@ def _fingerprint(settings: str, item: Input, source: Source) -> str:
     return digest(settings, item.name, *(sha256(part.data).hexdigest() for part in parts))
 
 
-def _prepare(options: ReadOptions, settings: str, item: Input, source: Source) -> tuple[str, list[Graph]]:
-    return _fingerprint(settings, item, source), list(map(as_graph, read_source(source, item.name, options)))
+def _prepare(
+    options: ReadOptions, settings: str, item: Input, source: Source
+) -> tuple[str, list[Graph]]:
+    return _fingerprint(settings, item, source), list(
+        map(as_graph, read_source(source, item.name, options))
+    )
 
 
 def as_graph(alignment: Alignment) -> Graph:

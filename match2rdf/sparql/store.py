@@ -9,7 +9,9 @@ from match2rdf.files.sources import is_store
 from match2rdf.problems import MatchError, UsageError
 from match2rdf.rdf.vocabulary import PREFIXES
 
-_LISTING = "SELECT ?g ?name { GRAPH ?g { ?g a match:Alignment ; match:name ?name } } ORDER BY ?name ?g"
+_LISTING = (
+    "SELECT ?g ?name { GRAPH ?g { ?g a match:Alignment ; match:name ?name } } ORDER BY ?name ?g"
+)
 
 
 def open_store(path: Path, *, writable: bool = False) -> ox.Store:
@@ -32,7 +34,7 @@ def list_alignments(path: Path) -> list[tuple[str, str]]:
     from match2rdf.rdf.lower import safe_name
 
     rows = open_store(path).query(_LISTING, prefixes=PREFIXES)
-    found = [(row[0].value, safe_name(row[1].value, None)) for row in rows]  # type: ignore[union-attr, index]
+    found = [(row[0].value, safe_name(row[1].value, None)) for row in rows]  # type: ignore[union-attr]
     if not found:
         raise MatchError("the store holds no alignments", str(path))
     return found

@@ -1,0 +1,218 @@
+"""One alignment's part of a site: its files, and what the pages about all alignments need of it."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import unquote
+
+import pyoxigraph as ox
+
+from match2rdf.files.sources import Input, Source
+from match2rdf.model import Alignment, Info, LinkKind
+from match2rdf.options import ReadOptions
+from match2rdf.problems import MatchError, count, inform, notices_to, warn
+from match2rdf.rdf import iris
+from match2rdf.rdf.lift import lift
+from match2rdf.rdf.vocabulary import MATCH, RDF
+from match2rdf.reading import read_source, with_edition
+from match2rdf.validation.findings import LEVELS, Report
+from match2rdf.validation.validate import check_alignment
+from match2rdf.web.about import About, EditionChoice
+from match2rdf.web.picture import Picture
+from match2rdf.writing import dumps
+
+_RESERVED = "index dataset dump editions findings mappings meld ontology query scores shapes sparql"
+_LOCAL_PATH = re.compile(r"(?:^|\s)(?:/[^/\s]+/|~/|[A-Za-z]:[\\/]|\\\\|file:)")
+_CLASS = re.compile(rf"^\S+ <{RDF}type> <{MATCH}(\w+)>".encode(), re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class Site:
+    """What every page knows."""
+
+    base: str
+    about: About
+    has_endpoint: bool = False
+
+    @property
+    def title(self) -> str:
+        return self.about.title
+
+
+class WrittenNote(NamedTuple):
+    measure: int | None
+    pitch: str
+    played: int
+
+
+@dataclass
+class Entry:
+    name: str
+    iri: str
+    score_iri: str
+    header: Mapping[str, str]
+    classes: Counter[str]
+    triples: int
+    report: Report
+    edition_key: str | None
+    notes: Mapping[str, WrittenNote]
+    linked: Alignment | None
+    """The alignment, if it has an edition and so gets MELD documents."""
+    quads: bytes = field(repr=False)
+    files: dict[str, bytes] = field(repr=False)
+
+    @property
+    def verdict(self) -> str:
+        counts = Counter(finding.severity for finding in self.report.findings)
+        return ", ".join(count(counts[level], level) for level in LEVELS if counts[level]) or "none"
+
+
+def score_path(site: Site, score_iri: str) -> str:
+    """The score's document: where its IRI says if that is in the site, and else under scores/."""
+    path = unquote(score_iri.partition("#")[0].removeprefix(site.base))
+    if score_iri.startswith(site.base) and re.fullmatch(
+        r"(?:[\w -][\w .-]*/)*[\w -][\w .-]*", path
+    ):
+        return path
+    return f"scores/{iris.digest(score_iri)}.ttl"
+
+
+def score_page(site: Site, score_iri: str) -> str:
+    return score_path(site, score_iri).removesuffix(".ttl") + ".html"
+
+
+def entries_of(site: Site, options: ReadOptions, item: Input, source: Source) -> list[Entry]:
+    alignments = read_source(source, item.name, replace(options, base=None, edition=None))
+    if len(alignments) == 1:
+        alignments = [alignments[0].renamed(item.name)]
+    if options.edition is None and not site.about.editions:
+        return [_entry(site, alignment, options) for alignment in alignments]
+    return [_entry(site, _linked(site, alignment, options), options) for alignment in alignments]
+
+
+def _linked(site: Site, alignment: Alignment, options: ReadOptions) -> Alignment:
+    key = site.about.edition_key(alignment)
+    if key is None and options.edition is None:
+        return alignment
+    given = EditionChoice(Path(options.edition or ""), options.edition_iri)
+    choice = given if key is None else site.about.editions[key]
+    return with_edition(
+        alignment, replace(options, base=None, edition=choice.file, edition_iri=choice.iri)
+    )
+
+
+def _placed(site: Site, alignment: Alignment, options: ReadOptions) -> Alignment:
+    """Give an alignment, and an edition that has no home yet, their IRIs in the site."""
+    first, slash, rest = alignment.name.partition("/")
+    if first.casefold() in _RESERVED.split():
+        alignment = alignment.renamed(f"{first}-2{slash}{rest}")
+    links = alignment.edition
+    if links is not None and links.document is not None and links.iri.startswith(iris.DEFAULT_BASE):
+        alignment = replace(
+            alignment, edition=links.moved(site.base + links.iri.removeprefix(iris.DEFAULT_BASE))
+        )
+    return iris.identify(alignment, site.base, options.score_iri)
+
+
+def _entry(site: Site, alignment: Alignment, options: ReadOptions) -> Entry:
+    edition_key = site.about.edition_key(alignment)
+    alignment = _placed(site, alignment, options)
+    name = alignment.name
+    _warn_of_local_paths(alignment)
+    files, downloads = _data_files(site, alignment)
+    report = Report(tuple(check_alignment(_as_published(alignment, f"{name}.match" in files))))
+    files[f"findings/{name}.ttl"] = report.to_turtle().encode()
+    downloads.append(("SHACL report", f"findings/{name}.ttl"))
+    page = score_page(site, str(alignment.score_iri))
+    files[f"{name}.html"] = Picture(alignment).page(
+        f"{name}.html", site=site, files=downloads, report=report, score_page=page
+    )
+    own = "".join(lift(alignment, named=True, with_score=False))
+    quads = ox.serialize(ox.parse(own, ox.RdfFormat.TRIG), format=ox.RdfFormat.N_QUADS) or b""
+    return Entry(
+        name,
+        str(alignment.iri),
+        str(alignment.score_iri),
+        {key: text for key in ("piece", "composer", "performer") if (text := alignment.text(key))},
+        Counter(map(bytes.decode, _CLASS.findall(quads))),
+        quads.count(b"\n"),
+        report,
+        edition_key,
+        _written_notes(alignment),
+        replace(alignment.without_pedals(), iri=alignment.iri) if alignment.edition else None,
+        quads,
+        files,
+    )
+
+
+def _data_files(site: Site, alignment: Alignment) -> tuple[dict[str, bytes], list[tuple[str, str]]]:
+    formats = [
+        ("Turtle", "turtle", "ttl"),
+        ("JSON-LD", "jsonld", "jsonld"),
+        ("Match file", "match", "match"),
+    ]
+    formats += [("MIDI", "midi", "mid")] * (alignment.edition is not None)
+    files, downloads = {}, []
+    for label, format, extension in formats:
+        try:
+            with notices_to(lambda _: None):  # What one format cannot hold is in the others.
+                files[f"{alignment.name}.{extension}"] = dumps(alignment, format)
+            downloads.append((label, f"{alignment.name}.{extension}"))
+        except MatchError as error:
+            inform(
+                f"it is published without a {format} file: {error.problems[0].message}",
+                alignment.file,
+            )
+    links = alignment.edition
+    if links is not None and links.document is not None:
+        path = unquote(links.iri.removeprefix(site.base))
+        if links.iri.startswith(site.base) and ".." not in path.split("/") and path[:1] != "/":
+            files[path] = links.document.mei
+            downloads.append(("MEI edition", path))
+        elif links.document.is_changed:
+            files[f"editions/{links.document.name}"] = links.document.mei
+            warn(
+                f"publish the site's editions/{links.document.name} at {links.iri}", alignment.file
+            )
+    return files, downloads
+
+
+def _as_published(alignment: Alignment, has_match: bool) -> Alignment:
+    """Findings name the published file and its lines, never a local path."""
+    is_whole = has_match and alignment.imported_from is None
+    statements = tuple(
+        s if s.line == (line := order if is_whole else None) else replace(s, line=line)
+        for order, s in enumerate(alignment.statements, 1)
+    )
+    return replace(
+        alignment, statements=statements, file=alignment.name + (".match" if has_match else ".ttl")
+    )
+
+
+def _warn_of_local_paths(alignment: Alignment) -> None:
+    for info in alignment.all(Info):
+        text = info.value if isinstance(info.value, str) else ""
+        if (
+            text
+            and "://" not in text.replace("file://", "file:")
+            and (info.key.endswith("Path") or _LOCAL_PATH.search(text))
+        ):
+            warn(f"the local path in {info.key} becomes public: {text}", alignment.file, info.line)
+
+
+def _written_notes(alignment: Alignment) -> dict[str, WrittenNote]:
+    played = {
+        alignment.written_notes[str(link.score_id)][0]
+        for link in alignment.links
+        if link.kind is not LinkKind.DELETION and link.score_id in alignment.written_notes
+    }
+    notes: dict[str, WrittenNote] = {}
+    for anchor, (id, _) in alignment.written_notes.items():
+        note = alignment.score_notes[anchor]
+        notes.setdefault(
+            id, WrittenNote(note.measure, str(note.spelling or note.pitch or ""), id in played)
+        )
+    return notes

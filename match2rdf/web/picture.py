@@ -1,0 +1,117 @@
+"""Draw an alignment: as SVG, as one interactive HTML file, or in a notebook."""
+
+import html
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from markupsafe import Markup
+
+from match2rdf.files.sources import extension
+from match2rdf.files.targets import refuse_overwriting, write_bytes
+from match2rdf.model import Alignment
+from match2rdf.options import PathLike, ReadOptions
+from match2rdf.problems import UsageError
+from match2rdf.rdf.iris import identify
+from match2rdf.reading import read
+from match2rdf.web import pages
+from match2rdf.web.roll import LEFT, RIGHT, rolls
+from match2rdf.web.scene import Scene, legend, scene_of
+
+_MOST_IN_MARKUP = 1500
+"""With more links, a page leaves the drawing to its script, which draws only what is in view."""
+
+
+@dataclass(frozen=True)
+class Picture:
+    alignment: Alignment
+
+    @cached_property
+    def _scene(self) -> Scene:
+        return scene_of(self.alignment)
+
+    def _drawing(self, *, is_page: bool) -> str:
+        scene = self._scene
+        score, played = rolls(scene)
+        return pages.render(
+            "roll.svg",
+            title=self.alignment.title,
+            scene=scene,
+            score=score,
+            played=played,
+            looks=legend(self.alignment),
+            left=LEFT,
+            right=RIGHT,
+            is_page=is_page,
+            is_drawn=not is_page or len(scene.lines) <= _MOST_IN_MARKUP,
+        )
+
+    @property
+    def svg(self) -> str:
+        return self._drawing(is_page=False)
+
+    @property
+    def html(self) -> str:
+        return self.page(None).decode()
+
+    def page(self, path: str | None, **more: Any) -> bytes:
+        """The interactive page. In a site, `more` adds the downloads and the findings."""
+        scene, edition = self._scene, self.alignment.edition
+        engraved: tuple[list[Markup], str] = [], ""
+        if edition is not None and edition.document is not None:
+            from match2rdf.web.engraving import engraving
+
+            engraved = engraving(edition.document.mei, edition.document.name)
+        looks = legend(self.alignment)
+        data = {
+            **vars(scene),
+            "rolls": [asdict(roll) | {"row": roll.row} for roll in rolls(scene)],
+            "margins": [LEFT, RIGHT],
+            "labels": {kind: look.label for kind, look in looks.items()},
+        }
+        return pages.page(
+            "alignment.html",
+            path,
+            "roll.js",
+            alignment=self.alignment,
+            scene=scene,
+            drawing=Markup(self._drawing(is_page=True)),
+            data=data,
+            looks=looks,
+            engraved=engraved[0],
+            fonts=Markup(engraved[1]),
+            **more,
+        )
+
+    def save(self, target: PathLike) -> None:
+        """Write HTML or SVG, as the extension says. `-` is SVG on standard output."""
+        path = None if target == "-" else Path(target)
+        kind = ".svg" if path is None else extension(path)
+        if kind not in (".svg", ".html", ".htm"):
+            raise UsageError("the picture's name must end in .svg or .html", str(target))
+        write_bytes(path, [(self.svg if kind == ".svg" else self.html).encode()])
+
+    def _repr_svg_(self) -> str:
+        return self.svg
+
+    def _repr_html_(self) -> str:
+        frame = 'sandbox="allow-scripts" style="width:100%;height:900px;border:0"'
+        return f'<iframe {frame} srcdoc="{html.escape(self.html)}"></iframe>'
+
+
+def plot(
+    source: Alignment | PathLike,
+    target: PathLike | None = None,
+    options: ReadOptions = ReadOptions(),
+) -> Picture:
+    """Draw an alignment or a file, and save the picture if there is a target."""
+    if not isinstance(source, Alignment):
+        refuse_overwriting(
+            [Path(source), *options.side_files], [None if target is None else Path(target)]
+        )
+        source = read(source, options)
+    picture = Picture(identify(source))
+    if target is not None:
+        picture.save(target)
+    return picture

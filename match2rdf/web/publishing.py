@@ -1,0 +1,128 @@
+"""Publish a site: build it aside, then bring the folder up to date with it."""
+
+import json
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from hashlib import file_digest
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from match2rdf.batch import Workers
+from match2rdf.files.targets import below, write_bytes
+from match2rdf.inputs import Inputs, discover
+from match2rdf.options import PathLike, ReadOptions, WriteOptions
+from match2rdf.problems import MatchError, Problem, UsageError, count, inform, warn
+from match2rdf.rdf import iris
+from match2rdf.validation.findings import Report
+from match2rdf.web.about import About
+from match2rdf.web.entries import Site
+from match2rdf.web.site import build
+
+MANIFEST = ".match2rdf-site.json"
+"""Lists the files that publishing wrote, which alone it may replace or delete."""
+
+
+def publish(
+    inputs: Inputs,
+    folder: PathLike,
+    base: str,
+    about: About = About(),
+    options: ReadOptions = ReadOptions(),
+    writing: WriteOptions = WriteOptions(),
+    workers: Workers = Workers(),
+    *,
+    strict: bool = False,
+) -> Report:
+    """Make a static site to be hosted at `base`, and give the findings that it publishes.
+
+    The folder is not touched if an input cannot be read, or if `strict` and there are findings.
+    """
+    target = Path(folder)
+    site = Site(iris.as_base(iris.checked(base, "--base")), about)
+    if target.exists() and not target.is_dir():
+        raise UsageError("a site needs a folder, but this is a file", str(target))
+    items = discover(inputs, options.format, skipping=target)
+    if any(item.path and item.path.resolve().is_relative_to(target.resolve()) for item in items):
+        raise UsageError("the inputs lie in the output folder; choose another", str(target))
+    if not about.license:
+        warn(
+            "no licence is stated, so nobody may reuse the data; give --license, such as CC-BY-4.0"
+        )
+    with TemporaryDirectory(prefix="match2rdf-") as aside:
+        built = build(items, Path(aside), site, options, writing, workers)
+        report = replace(built.report, strict=strict)
+        if strict and not report.conforms:
+            found = [
+                Problem(f"{f.message} [{f.rule}]", f.file, f.line)
+                for g in report.groups()
+                for f in g[:3]
+            ]
+            raise MatchError(
+                [*found, Problem(f"{report.summary}; nothing was published (--strict)")]
+            )
+        _update(target, Path(aside), built.files)
+    (warn if report.findings else inform)(f"{report.summary}; see findings.html", str(target))
+    return report
+
+
+def _hash(path: Path) -> str | None:
+    try:
+        with path.open("rb") as stream:
+            return file_digest(stream, "sha256").hexdigest()
+    except (FileNotFoundError, NotADirectoryError):
+        return None
+    except OSError:
+        return "unreadable"
+
+
+def _read_manifest(folder: Path) -> dict[str, str]:
+    path = folder / MANIFEST
+    try:
+        listed = json.loads(path.read_bytes()) if path.exists() else {}
+        inside = (
+            name
+            for name in listed
+            if below(folder, name).resolve().is_relative_to(folder.resolve())
+        )
+        return {name: str(listed[name]) for name in inside}
+    except (ValueError, TypeError, AttributeError, OSError):
+        raise MatchError(
+            "this list of the site's files is damaged; publish to a new folder", str(path)
+        ) from None
+
+
+def _write_manifest(folder: Path, files: Mapping[str, str]) -> None:
+    write_bytes(folder / MANIFEST, [json.dumps(files, indent=0, sort_keys=True).encode() + b"\n"])
+
+
+def _update(folder: Path, built: Path, files: Mapping[str, str]) -> None:
+    ours = _read_manifest(folder)
+    present = {name: _hash(below(folder, name)) for name in {*ours, *files}}
+    changed = [name for name, mark in files.items() if present[name] != mark]
+    if foreign := [
+        name for name in changed if present[name] and name not in ours and name != ".nojekyll"
+    ]:
+        message = "publishing would overwrite this file, which it did not write; move it away"
+        raise MatchError(Problem(message, str(below(folder, name))) for name in foreign)
+    _write_manifest(folder, {**files, **ours})  # An interrupted run must still know its files.
+    for name in changed:
+        if present[name] not in (None, ours.get(name)):
+            warn(
+                "it had been changed since it was published, and is replaced",
+                str(below(folder, name)),
+            )
+        write_bytes(below(folder, name), [below(built, name).read_bytes()], packed=True)
+    stale = [name for name in ours if name not in files and present[name] == ours[name]]
+    for name in stale:
+        path = below(folder, name)
+        path.unlink()
+        for parent in path.relative_to(folder).parents[:-1]:
+            with suppress(OSError):  # It is not empty.
+                (folder / parent).rmdir()
+    _write_manifest(folder, files)
+    kept = len(files) - len(changed)
+    inform(
+        f"{count(len(changed), 'file')} written, {kept:,} unchanged, {len(stale):,} removed",
+        str(folder),
+    )

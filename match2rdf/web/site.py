@@ -1,0 +1,213 @@
+"""Build a whole site in an empty folder."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from hashlib import sha256
+from pathlib import Path
+from posixpath import commonpath, dirname
+
+import pyoxigraph as ox
+
+from match2rdf import reference, resources
+from match2rdf.batch import Workers, each, raise_failures
+from match2rdf.files.sources import Input
+from match2rdf.files.targets import below, write_bytes
+from match2rdf.formats.meld.writer import score_document
+from match2rdf.formats.table import FORMATS
+from match2rdf.options import ReadOptions, WriteOptions
+from match2rdf.problems import MatchError, Problem, warn
+from match2rdf.rdf.iris import DEFAULT_BASE
+from match2rdf.rdf.lift import lift_score, written_name
+from match2rdf.rdf.syntaxes import write_quads
+from match2rdf.rdf.vocabulary import MATCH
+from match2rdf.validation.findings import Report
+from match2rdf.validation.validate import GRAPH_SHAPES, MELD_SHAPES
+from match2rdf.web import description
+from match2rdf.web.entries import Entry, Site, WrittenNote, entries_of, score_page, score_path
+from match2rdf.web.pages import page
+
+
+@dataclass(frozen=True)
+class Built:
+    files: Mapping[str, str]
+    """The SHA-256 of each file, by its path in the site."""
+    report: Report
+
+
+@dataclass
+class _Score:
+    iri: str
+    page: str
+    entries: list[Entry] = field(default_factory=list)
+    notes: dict[str, WrittenNote] = field(default_factory=dict)
+
+    def add(self, entry: Entry) -> None:
+        self.entries.append(entry)
+        for id, note in entry.notes.items():
+            known = self.notes.get(id) or note._replace(played=0)
+            self.notes[id] = known._replace(played=known.played + note.played)
+        entry.notes = {}
+
+    @property
+    def title(self) -> str:
+        """The piece; or else, as in (n)ASAP, the folder that its performances share."""
+        folder = commonpath([dirname(entry.name) for entry in self.entries])
+        first = self.entries[0]
+        return first.header.get("piece") or folder or first.name
+
+    @property
+    def composer(self) -> str | None:
+        return self.entries[0].header.get("composer")
+
+
+def build(
+    items: Sequence[Input],
+    folder: Path,
+    site: Site,
+    options: ReadOptions,
+    writing: WriteOptions,
+    workers: Workers,
+) -> Built:
+    """Raises a MatchError that lists every input that cannot be read."""
+    builder = _Builder(folder, site)
+    failures: list[Problem] = []
+    results = each(partial(entries_of, site, options), items, options, workers, failures)
+    dump = below(folder, description.DUMP)
+    write_bytes(dump, builder.quads(entry for _, entries in results for entry in entries))
+    raise_failures(failures, len(items))
+    for key in site.about.editions.keys() - {entry.edition_key for entry in builder.entries}:
+        warn(f"no alignment has the piece or the name `{key}`, so its edition is not used")
+    builder.hashes[description.DUMP] = sha256(dump.read_bytes()).hexdigest()
+    builder.add_meld(writing)
+    builder.add_scores()
+    return Built(builder.hashes, builder.add_the_rest(dump.stat().st_size))
+
+
+class _Builder:
+    def __init__(self, folder: Path, site: Site) -> None:
+        self.folder, self.site = folder, site
+        self.hashes: dict[str, str] = {}
+        self.taken: dict[str, str] = {}
+        self.entries: list[Entry] = []
+        self.scores: dict[str, _Score] = {}
+        self.classes: Counter[str] = Counter()
+        self.graphs: dict[str, int] = {}
+
+    def add(self, path: str, data: bytes) -> None:
+        mark = sha256(data).hexdigest()
+        if self.taken.setdefault(path.casefold(), mark) != mark:
+            raise MatchError(f"two inputs would both be published as {path}; rename one")
+        if path not in self.hashes:
+            self.hashes[path] = mark
+            write_bytes(below(self.folder, path), [data], packed=True)
+
+    def quads(self, entries: Iterator[Entry]) -> Iterator[bytes]:
+        """Take the entries in, and give the dump: a graph for each alignment and each score."""
+        for entry in entries:
+            for path, data in entry.files.items():
+                self.add(path, data)
+            if entry.iri not in self.graphs:
+                yield entry.quads
+                self.classes += entry.classes
+                self.graphs[entry.iri] = entry.triples
+                self.entries.append(entry)
+                new = _Score(entry.score_iri, score_page(self.site, entry.score_iri))
+                self.scores.setdefault(entry.score_iri, new).add(entry)
+            entry.quads, entry.files = b"", {}
+        for score in self.scores.values():
+            text = "".join(lift_score(score.iri, list(score.notes)))
+            triples = [quad.triple for quad in ox.parse(text, ox.RdfFormat.TURTLE)]
+            path = score_path(self.site, score.iri)
+            self.add(path, text.encode())
+            self.add(f"{path.removesuffix('.ttl')}.jsonld", write_quads(triples, "jsonld"))
+            self.classes += Counter(Score=1, WrittenNote=len(score.notes))
+            self.graphs[score.iri] = len(triples)
+            yield write_quads(
+                (
+                    ox.Quad(t.subject, t.predicate, t.object, ox.NamedNode(score.iri))
+                    for t in triples
+                ),
+                "nquads",
+            )
+
+    def add_meld(self, writing: WriteOptions) -> None:
+        linked = [entry.linked for entry in self.entries if entry.linked]
+        if not linked:
+            return
+        if writing.audio_iri is None:
+            # Every IRI in the site must lead to a file, and the played notes are all there is.
+            has_midi = all(f"{alignment.name}.mid" in self.hashes for alignment in linked)
+            audio = (
+                f"{self.site.base}{{name}}.mid" if has_midi else f"{DEFAULT_BASE}audio/{{name}}.mp3"
+            )
+            warn(f"without --audio-iri, MELD points at {audio}, which browsers cannot play")
+            writing = replace(writing, audio_iri=audio)
+        writing = replace(writing, base=f"{self.site.base}meld/")
+        for format in ("meld-jsonld", "meld"):
+            for path, data in FORMATS[format].write_folder(linked, writing).items():
+                self.add(f"meld/{path}", data)
+
+    def add_scores(self) -> None:
+        for score in self.scores.values():
+            path = score_path(self.site, score.iri)
+            files = [("Turtle", path), ("JSON-LD", f"{path.removesuffix('.ttl')}.jsonld")]
+            linked = [entry.linked for entry in score.entries if entry.linked]
+            for start in dict.fromkeys(score_document(a.edition, a) for a in linked if a.edition):
+                files += [
+                    ("MELD (JSON-LD)", f"meld/{start}.jsonld"),
+                    ("MELD (Turtle)", f"meld/{start}.ttl"),
+                ]
+            self._page("score.html", score.page, score=score, files=files, fragment=written_name)
+
+    def _page(self, template: str, path: str, script: str | None = None, **values: object) -> None:
+        self.add(path, page(template, path, script, site=self.site, **values))
+
+    def add_the_rest(self, dump_size: int) -> Report:
+        site, entries = self.site, self.entries
+        report = Report(tuple(f for entry in entries for f in entry.report.findings), len(entries))
+        self.add(".nojekyll", b"")  # Or GitHub Pages would leave out names that start with "_".
+        self.add("dataset.ttl", description.dcat(site, self.classes, self.graphs, dump_size))
+        self.add("findings.json", report.to_json().encode())
+        self.add("ontology.ttl", resources.text("ontology", "match.ttl").encode())
+        self.add("mappings.ttl", resources.text("ontology", "mappings.ttl").encode())
+        shapes = [(f"Shapes: {name}", f"shapes/{name}") for name in (*GRAPH_SHAPES, *MELD_SHAPES)]
+        for _, path in shapes:
+            self.add(path, resources.text("shapes", path.removeprefix("shapes/")).encode())
+        self._page("ontology.html", "ontology.html", groups=reference.terms(), namespace=MATCH)
+        self._page(
+            "findings.html",
+            "findings.html",
+            report=report,
+            by_name=[
+                (entry.name, entry.report.groups()) for entry in entries if entry.report.findings
+            ],
+            rules=reference.rules(GRAPH_SHAPES),
+            files=[("All findings (JSON)", "findings.json"), *shapes],
+        )
+        self._page(
+            "index.html",
+            "index.html",
+            about=site.about,
+            summary=description.summary(site, self.classes),
+            markup=description.schema_org(site, self.classes),
+            iri=description.dataset_iri(site),
+            entries=entries,
+            scores=list(self.scores.values()),
+            triples=sum(self.graphs.values()),
+        )
+        if site.has_endpoint:
+            from match2rdf.sparql.text import named_queries
+
+            queries = list(named_queries().values())
+            texts = {query.name: query.text for query in queries}
+            self._page(
+                "query.html",
+                "query.html",
+                "query.js",
+                queries=queries,
+                texts=texts,
+                endpoint=f"{site.base}sparql",
+            )
+        return report
