@@ -1,5 +1,6 @@
 """From any input to alignments that have their IRIs and their links to an edition."""
 
+import io
 import os
 from dataclasses import replace
 from pathlib import Path
@@ -41,7 +42,8 @@ def read_all(source: Readable, options: ReadOptions = ReadOptions()) -> list[Ali
 def loads(content: str | bytes, options: ReadOptions = ReadOptions()) -> Alignment:
     """Read the one alignment in a string or in bytes."""
     data = content.encode() if isinstance(content, str) else content
-    return only(read_source(Source(data, "<string>"), "alignment", options), "<string>")
+    source = Source.from_stream(io.BytesIO(data), "<string>", "", options.max_size)
+    return only(read_source(source, "alignment", options), source.file)
 
 
 def from_graph(graph: "rdflib.Graph", options: ReadOptions = ReadOptions()) -> Alignment:

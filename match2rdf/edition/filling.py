@@ -10,6 +10,7 @@ from statistics import median
 
 from match2rdf.edition.content import Found
 from match2rdf.model import Alignment, Link, ScoreNote, ScoreProperty, Statement
+from match2rdf.model.builder import relinked
 from match2rdf.model.edition import Edition, PrintedNote
 from match2rdf.model.placement import place
 from match2rdf.model.written import split_pass
@@ -56,12 +57,7 @@ def fill_from_edition(alignment: Alignment, edition: Edition, found: Found) -> A
         new = score_note(id, edition, position, printed, *visits[passes[id]])
         stated = {"onset": old.onset, "offset": old.offset, "attributes": old.attributes or None}
         filled[id] = replace(new, **{name: v for name, v in stated.items() if v is not None})  # type: ignore[arg-type]
-    statements = [
-        replace(s, score=filled[s.score.id])
-        if isinstance(s, Link) and isinstance(s.score, ScoreNote) and s.score.id in filled
-        else s
-        for s in alignment.statements
-    ]
+    statements = relinked(alignment, {**alignment.score_notes, **filled}.values())
     signatures = [] if alignment.score_properties else list(_signatures(edition, visits))
     return alignment.with_statements(place(statements, signatures))
 

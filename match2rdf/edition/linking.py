@@ -64,11 +64,10 @@ def link(alignment: Alignment, edition: Edition, iri: str | None = None) -> Alig
 
 def _by_id(alignment: Alignment, notes: Iterable[ScoreNote], edition: Edition) -> Found:
     """Ids count only if most of them agree in pitch: `n12` is a common name for a note."""
-    played = {
-        link.score_id: heard.pitch
-        for link in alignment.links
-        if link.kind.declares_score_note and (heard := alignment.performance_note(link))
-    }
+    played: dict[str | None, set[int | None]] = defaultdict(set)
+    for link in alignment.links:
+        if heard := alignment.performance_note(link):
+            played[link.score_id].add(heard.pitch)
     found: Found = {}
     checked = agreed = 0
     for note in notes:
@@ -76,9 +75,9 @@ def _by_id(alignment: Alignment, notes: Iterable[ScoreNote], edition: Edition) -
         if entry is None:
             continue
         # A table may give no written pitch. The played ones then vouch for the ids as a whole.
-        pitch = played.get(note.id) if note.pitch is None else note.pitch
-        checked += pitch is not None
-        agreed += pitch == entry[1].pitch
+        pitches = played[note.id] - {None} if note.pitch is None else {note.pitch}
+        checked += bool(pitches)
+        agreed += entry[1].pitch in pitches
         if note.pitch in (None, entry[1].pitch):
             found[note.id] = entry
     is_chance = agreed < _IDS_AGREE * checked or 10 * len(found) < len(alignment.score_notes)

@@ -65,6 +65,16 @@ def imported(
     return Alignment(tuple(place(links, statements)), file=file, imported_from=format)
 
 
+def relinked(alignment: Alignment, score_notes: Iterable[ScoreNote]) -> list[Statement]:
+    """An alignment's statements with fuller score notes, whose pitches may favour other matches."""
+    pairs = [
+        Pair(k.score_id, k.performance_id, k.attributes, k.kind is LinkKind.ORNAMENT, k.line)
+        for k in alignment.links
+    ]
+    links = _link_up(score_notes, alignment.performance_notes.values(), pairs)
+    return place(links, [s for s in alignment.statements if not isinstance(s, Link)])
+
+
 def _link_up(
     score_notes: Iterable[ScoreNote],
     performance_notes: Iterable[PerformanceNote],

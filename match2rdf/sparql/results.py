@@ -1,6 +1,6 @@
 """The answer to a query: as plain values for Python, and as text for the command line."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 from typing import TYPE_CHECKING, Any
@@ -45,6 +45,14 @@ class Answer:
         if isinstance(result, ox.QueryBoolean):
             return cls(truth=bool(result))
         return cls(triples=list(dict.fromkeys(result)))
+
+    def where(self, terms: Mapping[str, Any]) -> "Answer":
+        """Keep the rows that have these values. Numbers are compared as numbers."""
+        wanted = [(self.columns.index(name), _value(term)) for name, term in terms.items()]
+        if self.rows is None or not wanted:
+            return self
+        rows = [row for row in self.rows if all(_value(row[n]) == value for n, value in wanted)]
+        return Answer(self.columns, rows)
 
     def plain(self) -> "Rows | bool | rdflib.Graph":
         if self.rows is not None:

@@ -70,7 +70,15 @@ def answer(
     columns = on_deep_stack(found.check)
     terms = terms_of(parameters or {}, columns)
     found.warn_of_unknown_terms()
-    given: list[Any] = [inputs] if isinstance(inputs, Alignment) else as_list(inputs)  # type: ignore[arg-type]
+    early = {name: term for name, term in terms.items() if found.can_bind(name)}
+    late = {name: term for name, term in terms.items() if name not in early}
+    return _run(found, early, inputs, options, workers).where(late)
+
+
+def _run(
+    found: Query, terms: Mapping[str, Any], inputs: Any, options: ReadOptions, workers: Workers
+) -> Answer:
+    given: list[Any] = [inputs] if isinstance(inputs, Alignment) else as_list(inputs)
     if any(isinstance(i, str) and re.match("(?i)https?://", i) for i in given):
         if len(given) > 1:
             raise UsageError("an endpoint must be the only input")

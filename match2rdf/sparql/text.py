@@ -42,6 +42,14 @@ class Query:
     def question(self) -> str:
         return self.text.partition("\n")[0].removeprefix("#").strip()
 
+    def can_bind(self, name: str) -> bool:
+        """Whether a parameter is bound before the query runs. A named query lists those.
+
+        Its other columns are optional or computed. Binding one would put the value in every row.
+        """
+        listed = re.search(r"(?m)^# Bound early: (.*)", self.text)
+        return not self.is_named or (listed is not None and name in listed[1].split())
+
     def check(self) -> list[str] | None:
         """Raise a MatchError that shows a syntax error. Gives the columns of a SELECT."""
         check_query(self.text, self.name)
@@ -186,7 +194,7 @@ def parse_parameter(name: str, text: str) -> object:
         except ValueError as error:
             raise UsageError(f"the parameter {name} needs an IRI: {error}") from None
     if found := _NUMERAL.fullmatch(text):
-        return Decimal(text) if found[1] or name.endswith("beats") else int(text)
+        return Decimal(text) if found[1] else int(text)
     return {"true": True, "false": False}.get(text, text)
 
 

@@ -1,0 +1,73 @@
+import os
+from pathlib import Path
+from typing import NamedTuple
+from urllib.request import urlopen
+
+import pytest
+from hypothesis import HealthCheck, settings
+from support import COMMAND, EXAMPLES, free_port, running
+
+import match2rdf
+from match2rdf.cli import app
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+class Run(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture(scope="session")
+def corpus():
+    if not os.environ.get("MATCH2RDF_CORPUS"):
+        pytest.skip("MATCH2RDF_CORPUS does not name the folder of real files")
+    return Path(os.environ["MATCH2RDF_CORPUS"]).resolve()
+
+
+@pytest.fixture
+def cli(capsysbinary, tmp_path, monkeypatch):
+    """Runs a command line in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        capsysbinary.readouterr()
+        status = app.run([str(argument) for argument in arguments])
+        return Run(status, *(stream.decode() for stream in capsysbinary.readouterr()))
+
+    return run
+
+
+@pytest.fixture
+def notices():
+    """The messages that the library gives during a test."""
+    said = []
+    with match2rdf.notices_to(lambda problem: said.append(str(problem))):
+        yield said
+
+
+@pytest.fixture(scope="session")
+def server():
+    """`match2rdf serve` on the examples, with small limits."""
+    port = free_port()
+    options = (
+        "--config",
+        EXAMPLES / "dataset.toml",
+        "--timeout",
+        "6",
+        "--max-result",
+        "1M",
+        "--jobs",
+        "1",
+    )
+    with running([*COMMAND, "serve", EXAMPLES, "--port", str(port), *options], port) as url:
+        urlopen(url).close()  # It listens while it builds the site, and answers afterwards.
+        yield url
