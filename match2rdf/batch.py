@@ -11,7 +11,16 @@ from typing import Any, Generic, TypeVar
 
 from match2rdf.files.sources import Input, Source
 from match2rdf.options import ReadOptions
-from match2rdf.problems import MatchError, Problem, UsageError, about, notices_to, notify
+from match2rdf.problems import (
+    MatchError,
+    NoAlignment,
+    Problem,
+    UsageError,
+    about,
+    inform,
+    notices_to,
+    notify,
+)
 from match2rdf.reading import check, open_input
 
 T = TypeVar("T")
@@ -54,7 +63,9 @@ def each(
             notify(notice)
         if isinstance(outcome.error, UsageError):
             raise outcome.error
-        if outcome.error is not None:
+        if isinstance(outcome.error, NoAlignment) and len(inputs) > 1:
+            inform("passed over, as it holds no alignment", item.file)
+        elif outcome.error is not None:
             failures += outcome.error.problems
         elif outcome.value is not None:
             yield item, outcome.value

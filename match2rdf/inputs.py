@@ -14,6 +14,9 @@ from match2rdf.problems import MatchError, UsageError
 Inputs = PathLike | Iterable[PathLike]
 """Files, folders, stores, or `-` for standard input."""
 
+MANIFEST = ".match2rdf-site.json"
+"""Marks a published site, and lists the files that publishing may replace or delete."""
+
 _RDF = (".ttl", ".nt", ".nq", ".trig", ".jsonld", ".rdf")
 
 
@@ -69,7 +72,12 @@ def _walk(folder: Path, skipping: Path | None) -> Iterator[Path]:
 
     for parent, folders, files in os.walk(folder, onerror=refuse):
         visible = sorted(name for name in folders if not name.startswith("."))
-        folders[:] = [name for name in visible if Path(parent, name).resolve() != skipping]
+        folders[:] = [
+            name
+            for name in visible
+            if Path(parent, name).resolve() != skipping
+            and not os.path.isfile(Path(parent, name, MANIFEST))
+        ]
         yield from (Path(parent, name) for name in sorted(files) if not name.startswith("."))
 
 

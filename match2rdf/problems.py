@@ -11,12 +11,22 @@ from typing import Literal
 
 Severity = Literal["error", "warning", "info"]
 
+_UNDECODED = re.compile("[\udc80-\udcff]+")
 _CONTROL = re.compile(r"[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 
 
 def printable(text: str) -> str:
     """Escape what a terminal would obey, so that users' text stays text and on one line."""
-    return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], text)
+    return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], as_utf8(text))
+
+
+def as_utf8(text: str) -> str:
+    """Under an ASCII locale, Python leaves the UTF-8 bytes of arguments and paths undecoded."""
+    if text.isascii():
+        return text
+    return _UNDECODED.sub(
+        lambda run: run[0].encode("ascii", "surrogateescape").decode(errors="replace"), text
+    )
 
 
 def excerpt(text: str, limit: int = 200) -> str:
@@ -63,6 +73,10 @@ class MatchError(Exception):
 
 class UsageError(MatchError):
     """The arguments do not make sense, whatever the input holds."""
+
+
+class NoAlignment(MatchError):
+    """A sound document that holds none. Among other inputs, it is passed over."""
 
 
 class MatchWarning(UserWarning):

@@ -56,4 +56,12 @@ def rewrite(
     changed = identify(changed, options.base)
     format = for_output(None, target) or FORMATS["match"]
     write(changed, output, WriteOptions(format=format.name, base=options.base))
+    if (
+        options.edition is not None
+        and changed.edition
+        and format.name not in ("match", "mei", "midi")
+    ):
+        from match2rdf.edition import save_for_publishing
+
+        save_for_publishing(Path(options.edition), target and target.parent, options.max_size)
     return changed

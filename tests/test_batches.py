@@ -155,6 +155,13 @@ def test_a_rerun_after_a_killed_load_leaves_nothing_half(folder, store, monkeypa
     assert sizes(endpoint) == [3, 2 + 38 + 7]
 
 
+def test_a_file_whose_graph_another_has_taken_is_loaded_again(folder, tmp_path):
+    options = match2rdf.ReadOptions(base="https://example.org/")
+    for name in ("a", "b", "a"):
+        assert match2rdf.load(folder / name / "take.match", tmp_path / "s", options).unchanged == 0
+    assert sizes(tmp_path / "s") == [1, 28]
+
+
 def test_a_store_has_a_graph_for_each_alignment_and_gives_its_files_back(cli, folder):
     shutil.copy(REHEARSAL, folder / "again.match")
     cli("load", folder, "--store", "store", "--jobs", 1)

@@ -134,6 +134,20 @@ def test_an_ascii_locale(tmp_path):
     assert run("convert", tmp_path / "in", "-o", tmp_path / "out", env=plain).returncode == 0
     assert 'match:name "é"' in (tmp_path / "out" / "é.ttl").read_text(encoding="utf-8")
     assert "Frère Jacques".encode() in run("query", "summary", tmp_path / "out", env=plain).stdout
+    assert (
+        run("query", 'ASK { ?a ?p "Frère Jacques" }', tmp_path / "out", env=plain).stdout
+        == b"true\n"
+    )
+
+
+def test_closed_streams_and_appending_to_the_input(tmp_path):
+    (tmp_path / "x.match").write_text(f"{matched(1)}.\n")
+    assert (
+        run("convert", "x.match", cwd=tmp_path, preexec_fn=lambda: os.closerange(0, 3)).returncode
+        == 0
+    )
+    with (tmp_path / "x.match").open("ab") as stream:
+        assert run("convert", "x.match", cwd=tmp_path, stdout=stream).returncode == 2
 
 
 LAUGHS = "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(9))

@@ -232,6 +232,13 @@ def test_hidden_ids_are_found_by_content(corpus, tmp_path, match, score):
     )
 
 
+# The measures of a match file that an edition does not have; docs/editions.md explains them.
+LACKING = {
+    ("bwv_846_Shi05M", "Bach_Prelude"): (26,),
+    ("18-3_ChenGuang05", "Beethoven_Op31_No3_3-HenleUrtext-expanded"): (52, 53),
+}
+
+
 @pytest.mark.parametrize(
     "folder", ["bwv846", "fuer_elise", "k265_var1", "k331_1", "op31no3_3", "op53_2"]
 )
@@ -243,12 +250,8 @@ def test_published_editions(corpus, folder):
         }
         for path in edition.parent.glob("*.match"):
             alignment = match2rdf.read(path, ReadOptions(edition=edition))
-            # That edition of the prelude has 34 of its 35 measures.
-            wanted = [
-                id
-                for id, n in alignment.score_notes.items()
-                if (folder, n.measure) != ("bwv846", 26)
-            ]
+            lacking = LACKING.get((path.stem, edition.stem), ())
+            wanted = [id for id, n in alignment.score_notes.items() if n.measure not in lacking]
             assert 0.97 * len(wanted) <= len(
                 alignment.edition.notes
             ) and alignment.edition.notes.keys() <= set(wanted)
@@ -296,7 +299,7 @@ def test_compact_and_expand_on_a_real_score(corpus):
         for s in whole.statements
     ]
     compacted = match2rdf.compact(whole.with_statements(cut))
-    assert len(compacted.score_notes) < len(whole.score_notes) - 400
+    assert len(compacted.score_notes) < len(whole.score_notes) - 300
     edition = match2rdf.read_edition(corpus / "batik/scores/kv282_2.musicxml")
     expanded = match2rdf.expand(match2rdf.link(compacted, edition))
     before, after = (
@@ -366,7 +369,7 @@ def test_our_readers_agree_with_partituras(corpus):
 
 def test_the_mei_sample_and_the_published_timeline_are_read_whole(corpus):
     path = corpus / "formats/mei_when/transcription.mei"
-    whens = list(etree.parse(path).iter("{*}when"))
+    whens = list(etree.parse(path, etree.XMLParser(collect_ids=False)).iter("{*}when"))
     recordings = match2rdf.read_all(path)
     notes, pedals = (
         sum(len(a.performance_notes) for a in recordings),

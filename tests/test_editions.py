@@ -71,7 +71,8 @@ REPEATS = mei(
     bars("abc"),
     "<ending n='1'>" + bars("d", d='right="rptend"') + "</ending>",
     "<ending n='2'>" + bars("e") + "</ending>",
-    bars("fgh", f='left="rptstart"', h='right="rptend"'),
+    bars("fg", f='left="rptstart"'),
+    measure("h", TUNE["h"], attributes='right="rptend"', controls="<dir>D.C. al Fine</dir>"),
 )
 
 
@@ -82,6 +83,48 @@ REPEATS = mei(
 )
 def test_any_way_through_the_repeats(edition, way):
     assert targets(playing(way), edition(REPEATS)) == through(way)
+
+
+def test_an_excerpt_is_placed_by_its_beats_and_a_da_capo_by_its_sign(edition):
+    twins = [measure(name.upper(), TUNE[name]) for name in "abc"]
+    last = measure("h", TUNE["h"], controls='<repeatMark func="daCapo"/>')
+    document = edition(mei(bars("abcd"), *twins, last))
+    assert targets(playing("abc", start=16), document) == through("ABC")
+    assert targets(playing("abcdabchabc"), document) == through("abcdABChabc")
+
+
+def test_the_second_time_takes_the_second_ending_though_they_are_alike(edition):
+    first = "<ending>" + bars("d", d='right="rptend"') + "</ending>"
+    document = edition(mei(bars("abc"), first, f"<ending>{measure('D', TUNE['d'])}</ending>"))
+    assert targets(playing("abcdabcd"), document) == through("abcdabcD")
+
+
+def test_measures_lacking_at_the_end_stay_unlinked_and_a_long_leap_is_reported(edition, notices):
+    document = edition(mei(bars("abcdefgh")))
+    assert targets(playing("abcdefghcd"), document) == through("abcdefgh") + [None] * 8
+    assert targets(playing("abcdefghcdefg"), document) == through("abcdefghcdefg")
+    assert "at n32, the links jump to measure 3" in notices[-1]
+
+
+def test_ids_without_any_pitch_are_taken_on_trust_and_say_so(notices):
+    options = ReadOptions(edition=EXAMPLES / "rehearsal.mei")
+    alignment = match2rdf.loads("xml_id\tmidi_id\nn1\tp1\n", options)
+    assert alignment.edition.notes["n1"].method == "anchor" and "ids alone" in notices[-1]
+
+
+@pytest.mark.parametrize("gap", [range(8), range(12, 28), range(36, 44), range(40, 56)])
+def test_compact_then_expand_gives_the_notes_back_without_passes_in_the_anchors(edition, gap):
+    whole = playing("abcdabcefghfgh")
+    cut = [
+        match2rdf.Link.between(k.score, None) if k.score.onset in gap else k for k in whole.links
+    ]
+    compacted = match2rdf.compact(whole.with_statements(cut))
+    assert len(compacted.score_notes) == 56 - len(gap)
+    expanded = match2rdf.expand(match2rdf.link(compacted, edition(REPEATS)))
+    before, after = (
+        {n.onset: n.spelling for n in a.score_notes.values()} for a in (whole, expanded)
+    )
+    assert before == after
 
 
 def test_measure_numbers_and_barlines_may_disagree(edition):
@@ -299,7 +342,7 @@ def test_expand_brings_the_omitted_bars_of_the_example(cli):
 def test_expand_follows_the_repeats_within_a_section(edition):
     played = body(playing("abcd"))[:12]
     alignment = alignment_of(*played, "omittedSection(o,12,32,12,20,[])")
-    with pytest.raises(MatchError, match="lead through no stretch"):
+    with pytest.raises(MatchError, match="fit no way through"):
         match2rdf.expand(
             match2rdf.link(
                 alignment_of(*played, "omittedSection(o,90,99,90,99,[])"), edition(REPEATS)

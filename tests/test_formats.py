@@ -1,5 +1,6 @@
 """The other tools' formats."""
 
+import re
 from decimal import Decimal
 
 import mido
@@ -60,7 +61,7 @@ def test_a_table_invents_nothing_and_its_repeated_ids_become_pointers():
         ("My alignment\t\t\n\t\t\n" + TSV.replace("\nn2", "\n\t\t\t\t\t\n\nn2")).encode(),
         ("sep=;\n" + TSV.replace("\t", ";").replace("onset", "onset;remark")).encode(),
     ],
-    ids="bom utf16 semicolons thousands case quoted title extra-column".split(),
+    ids=["bom", "utf16", "semicolons", "thousands", "case", "quoted", "title", "extra-column"],
 )
 def test_a_table_as_a_spreadsheet_saves_it(saved, tmp_path):
     (tmp_path / "x.csv").write_bytes(saved)
@@ -187,12 +188,13 @@ NAKAMURA = """//Version: ScorePerfmMatch_v170503
 @pytest.mark.parametrize(
     "text",
     [
+        re.sub(r"(\S+)\t", r'"\1",', CORRESP),
         CORRESP,
         "// alignID alignOntime alignSitch alignPitch alignOnvel refID refOntime refSitch refPitch refOnvel\n"
         + CORRESP,
         NAKAMURA,
     ],
-    ids=["corresp", "corresp with header", "match"],
+    ids=["quoted", "corresp", "corresp with header", "match"],
 )
 def test_nakamuras_files_are_told_by_their_content(text, tmp_path):
     (tmp_path / "x.txt").write_text(text)
@@ -205,7 +207,7 @@ def test_nakamuras_files_are_told_by_their_content(text, tmp_path):
 def test_mei_output_keeps_all_else_and_loads_in_verovio(cli, tmp_path):
     cli("convert", REHEARSAL, "--edition", EXAMPLES / "rehearsal.mei", "-o", "x.mei")
     toolkit = verovio.toolkit()
-    assert toolkit.loadFile("x.mei") and toolkit.getMIDIValuesForElement("n7")["pitch"] == 65
+    assert toolkit.loadFile("x.mei") and toolkit.renderToSVG().count('class="note"') == 39
     parser = etree.XMLParser(remove_blank_text=True)
     written, original = (
         etree.parse(path, parser) for path in (tmp_path / "x.mei", EXAMPLES / "rehearsal.mei")
@@ -213,6 +215,14 @@ def test_mei_output_keeps_all_else_and_loads_in_verovio(cli, tmp_path):
     assert len(written.findall(".//{*}when[@data='#n7']")) == 2
     etree.strip_elements(written, "{*}performance")
     assert etree.tostring(written, method="c14n") == etree.tostring(original, method="c14n")
+
+
+def test_mei_output_that_was_linked_by_content_is_read_back(cli, tmp_path):
+    renamed = (EXAMPLES / "rehearsal.mei").read_text().replace('xml:id="n', 'xml:id="other')
+    (tmp_path / "e.mei").write_text(renamed)
+    cli("convert", REHEARSAL, "--edition", "e.mei", "-o", "x.mei")
+    assert cli("convert", "x.mei", "-o", "x.match").status == 0
+    assert match2rdf.read("x.match").score_notes == match2rdf.read(REHEARSAL).score_notes
 
 
 def test_mei_times_in_every_form():

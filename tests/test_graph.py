@@ -36,7 +36,8 @@ FAULTY = text_of(
     "info(midiClockUnits,960)",
     "info(piece,-)",
     "info(piece,second)",
-)
+    "insertion-note(p8,60,5,100,64,-,-)",
+).replace("1.1.0", "5.0")
 
 
 def edited(update, text=None):
@@ -222,6 +223,9 @@ def test_a_new_link_without_an_order_is_written_at_its_time(notices):
             "section-s1",
             "no match:endTicks",
         ),
+        (setting(P1, "adjustedOffsetTicks", 9), "played-p1", "no line has both"),
+        (setting(N1, "alter", 4), "score-n1", "from -3 to 3"),
+        (setting('match:key "piece"', "value", '"Other"'), ".ttl", "match:value"),
         ("DELETE WHERE { ?n a match:Deletion }", "deletion-n4", "no rdf:type"),
         (setting("a match:Deletion", "attribute", '"x"'), "deletion-n4", "match:attribute"),
     ],
@@ -257,9 +261,10 @@ def test_neither_a_hint_nor_an_unread_line_can_bring_in_a_statement():
         edited(update)
 
 
-def test_triples_that_no_line_states_are_counted(notices):
-    assert edited(setting(P1, "velocty", 3)) == EXTENDED.read_text()
-    assert "left out 1 triple that no line states (match:velocty)" in notices[-1]
+@pytest.mark.parametrize("name", ["velocty", "measure"])
+def test_triples_that_no_line_states_are_counted(notices, name):
+    assert edited(setting(P1, name, 3)) == EXTENDED.read_text()
+    assert f"left out 1 triple that no line states (match:{name})" in notices[-1]
 
 
 def test_ids_that_differ_in_case_or_punctuation_stay_apart():

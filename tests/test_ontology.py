@@ -9,7 +9,7 @@ from support import EXAMPLES, NS, REHEARSAL, ROOT, VERSION_FILES, alignment_of, 
 
 import match2rdf
 from match2rdf.model.attributes import CONCEPTS, concepts
-from match2rdf.rdf.lower import KNOWN_PROPERTIES
+from match2rdf.rdf.table import PROPERTIES
 
 M = rdflib.Namespace(NS)
 ONTOLOGY = rdflib.Graph().parse(ROOT / "ontology" / "match.ttl")
@@ -37,9 +37,9 @@ def emitted():
 def test_the_code_emits_exactly_the_terms_of_the_ontology(emitted):
     terms = {t.removeprefix(NS) for triple in emitted for t in triple if t.startswith(NS)}
     assert terms == DEFINED - NEVER_IN_DATA
-    assert {
-        p.removeprefix(NS) for p in emitted.predicates() if p.startswith(NS)
-    } == KNOWN_PROPERTIES - {"a"}
+    assert {p.removeprefix(NS) for p in emitted.predicates() if p.startswith(NS)} == set().union(
+        *PROPERTIES.values()
+    ) - {"a", str(DCTERMS.conformsTo)}
 
 
 def test_the_data_keeps_to_the_domains(emitted):

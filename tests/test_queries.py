@@ -157,6 +157,10 @@ def test_often_omitted():
     assert ask("often-omitted", list(performers()), "note", "left_out", "performances") == [
         ("n2", 2, 3)
     ]
+    assert (
+        ask("often-omitted", alignment_of(f"{snote('n1-1')}-deletion", matched("1-2", beats=4)))
+        == []
+    )
 
 
 def test_every_named_query_is_listed_and_has_a_test(cli):
@@ -173,6 +177,19 @@ def test_a_parameter_is_a_value_and_never_syntax(cli):
     )
     with pytest.raises(UsageError, match="no column `bar`"):
         match2rdf.query("pairs", REHEARSAL, {"bar": 1})
+
+
+@pytest.mark.parametrize("name", match2rdf.named_queries())
+def test_a_parameter_of_a_named_query_gives_the_rows_that_have_it(name):
+    alignments = [*match2rdf.read_all(EXAMPLES), *performers()]
+    rows = match2rdf.query(name, alignments)
+    for column in rows.columns:
+        value = next((row[column] for row in rows if row[column] is not None), "absent")
+        given = rdflib.URIRef(value) if column in ("alignment", "score") else value
+        found = match2rdf.query(name, alignments, {column: given})
+        assert sorted(map(str, found)) == sorted(
+            str(row) for row in rows if row[column] == value
+        ), column
 
 
 def test_the_union_has_each_shared_triple_once_and_graphs_can_be_named():
@@ -210,6 +227,7 @@ def test_results_as_text(cli, tmp_path):
 def test_rdf_is_queried_with_its_owners_own_triples(tmp_path):
     (tmp_path / "x.ttl").write_bytes(match2rdf.dumps(TAKE) + b":played-p1 <urn:finger> 3 .")
     assert ask("SELECT ?id { ?n <urn:finger> 3 ; match:id ?id }", tmp_path, "id") == [("p1",)]
+    assert ask("SELECT ?g { GRAPH ?g { ?n <urn:finger> 3 } }", tmp_path, "g") == [(TAKE.iri,)]
 
 
 def test_mistakes_are_shown(cli):

@@ -50,6 +50,13 @@ def test_an_old_file_in_the_new_style(notices):
     assert any("1 played note: rounded" in notice for notice in notices)
 
 
+@pytest.mark.parametrize("header", ["[2/4]", "[2/4,3/4]"])
+def test_the_opening_signature_survives_a_later_change(header):
+    lines = f"info(timeSignature,{header})", M1, "meta(timeSignature,3/4,2,2.0)"
+    new = match2rdf.to_version(alignment_of(*lines), "1.0.0")
+    assert sorted((p.onset, str(p.value)) for p in new.score_properties) == [(0, "2/4"), (2, "3/4")]
+
+
 def test_going_down_keeps_every_played_note_and_counts_the_rest(cli):
     run = cli("rewrite", EXTENDED, "--match-version", "1.0.0")
     assert "insertion-note(p2,62,10,900,50,0,0)." in run.out
@@ -92,8 +99,9 @@ def test_partitura_keeps_pointers_only_with_their_comma(cli, tmp_path):
         ),
         (
             [M1, matched(2), f"ornament(n2,[turn])-{note('p1')}"],
-            [f"{snote('n1')}-virtualPnote(p1)", matched(2), f"ornament(n2,[turn])-{note('p1')}"],
+            [M1, matched(2), "virtualSnote(n2,[turn])-virtualPnote(p1)"],
         ),
+        ([f"ornament(n1,[trill])-{note('p1')}", M1], [M1]),
     ],
 )
 def test_repair(lines, expected, notices):
@@ -174,6 +182,38 @@ def test_the_builder_chooses_the_same_lines_from_shuffled_pairs(path):
     built = match2rdf.build(*notes, [p for p in reversed(pairs) if p.score], original.sections)
     assert set(built.links) == set(original.links) and built.sections == original.sections
     assert match2rdf.validate(built, strict=True).conforms
+
+
+def test_a_trill_or_a_wrong_first_note_does_not_move_an_attempt():
+    first = [
+        f"{snote('n0', attributes='trill')}-{note('p0')}",
+        matched(1, "D", 1),
+        matched(2, "E", 2),
+    ]
+
+    def starts(label, *strokes):
+        again = [
+            f"virtualSnote({id},[{label}])-{note(f'q{n}', step, 2000 + 99 * n)}"
+            for n, (id, step) in enumerate(strokes)
+        ]
+        return [
+            s.start_tick for s in match2rdf.find_attempts(alignment_of(*first, *again)).sections
+        ]
+
+    assert starts("rehearsal_repetition", *[("n0", "C"), ("n0", "D")] * 3, ("n1", "D")) == [0, 2000]
+    assert starts("", ("n0", "B"), ("n1", "D"), ("n2", "E")) == [0, 2000]
+
+
+def test_the_builder_takes_what_programs_have():
+    written = match2rdf.ScoreNote("a", match2rdf.Spelling("C", 0, 4), 1, 1, "0", "1/4", 0.5, 1.5)
+    played = match2rdf.PerformanceNote("p", 60, 0, 400, 64, 0, 0)
+    pairs = [Pair("a", None, ["missed"]), ("a", "p", "again")]
+    built = match2rdf.build([written], [played], pairs, header={"approximateTempo": 72.5})
+    assert "info(approximateTempo,72.5000)." in as_match(built)
+    assert body(built) == [
+        "snote(a,[C,n],4,1:1,0,1/4,0.5000,1.5000,[missed])-deletion",
+        f"virtualSnote(a,[again])-{note('p')}",
+    ]
 
 
 def test_the_builder_accounts_for_every_note():

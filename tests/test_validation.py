@@ -35,6 +35,7 @@ CASES = [
     ("section-id-repeated", "violation", [M1, "section(s,0,4,0,4,0,9,[])", "omittedSection(s,4,8,4,8,[])"], 6, [M1, "section(n1,0,4,0,4,0,9,[])"]),
     ("pitches-differ", "warning", [f"{snote('n1')}-{note('p1', 'D')}"], 4, [M1, f"virtualSnote(n1,[])-{note('q', 'D')}"]),
     ("score-note-ends-before-start", "warning", [f"{snote('n1', length=-1)}-deletion"], 4, [f"{snote('n1', length=0)}-deletion"]),
+    ("score-note-ends-before-start", "warning", [M1.replace("1/4", "-1/28")], 4, [M1]),
     ("beat-below-one", "warning", [M1, "scoreprop(keySignature,C,9:0,0,0)"], 5, [M1, "scoreprop(keySignature,C,0:1,0,0)"]),
     ("line-newer-than-header", "warning", f"{OLD}{M1}.\nomittedSection(s,4,8,4,8,[]).\n", 5, f"{OLD}{M1}.\nsection(0,8,0,8,[]).\n"),
     ("no-clock", "warning", f"{M1}.\n", None, [M1]),
@@ -57,7 +58,7 @@ EDITS = [
     ("malformed-value", "match:track 0 ;\n    match:onsetTicks 480", 'match:track "0" ; match:onsetTicks 480', "played-p3"),
     ("stale-derived-value", "match:onsetSeconds 0.500000", "match:onsetSeconds 0.6", "played-p3"),
     ("stale-derived-value", "match:ticks 100", "match:ticks 101", "pedal-1"),
-    ("stale-derived-value", 'match:step "B"', 'match:step "A"', "score-n1"),
+    ("stale-derived-value", 'match:step "C"', 'match:step "A"', "score-n4"),
     ("stale-derived-value", "match:endTicks 2000", "match:endTicks 900", "insertion-p4"),
 ]  # fmt: skip
 
@@ -93,6 +94,38 @@ def test_rule_on_rdf(tmp_path, rule, before, after, node):
     assert {finding.rule for finding in found} == {rule}
     line = next(finding.line for finding in found if finding.focus.endswith(f"#{node}"))
     assert (tmp_path / "x.ttl").read_text().splitlines()[line - 1].startswith(f":{node} a ")
+
+
+@pytest.mark.parametrize(
+    ("update", "rule"),
+    [
+        (
+            'DELETE { ?link ?p ?o } WHERE { ?link a match:Match ; match:scoreNote/match:id "n1" ; ?p ?o }',
+            "undeclared-note",
+        ),
+        (
+            "DELETE { ?s match:startBeats 8.0 } INSERT { ?s match:startBeats 0 } WHERE { ?s a match:OmittedSection }",
+            "played-in-omitted-section",
+        ),
+        (
+            'DELETE { ?l match:attribute "realization" } WHERE { ?l a match:VirtualScoreMatch }',
+            "stale-derived-value",
+        ),
+        (
+            "DELETE { ?t match:ticks 5 } INSERT { ?t match:ticks 6 } WHERE { ?t a match:TimeAnnotation }",
+            "stale-derived-value",
+        ),
+    ],
+)
+def test_an_edit_is_judged_though_derived_values_lag_behind(update, rule):
+    graph = match2rdf.to_graph(match2rdf.read(EXTENDED))
+    graph.update(update)
+    assert rule in {finding.rule for finding in match2rdf.validate(graph).findings}
+
+
+def test_decimals_of_any_length_are_sound(tmp_path):
+    (tmp_path / "x.match").write_text(text_of(M1.replace("0.0000", "0.0033333333333333335")))
+    assert findings(tmp_path / "x.match") == ()
 
 
 def test_sound_rdf_and_the_examples_have_no_findings(tmp_path):

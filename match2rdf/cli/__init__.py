@@ -1,5 +1,12 @@
 """The command line: thin commands over the library."""
 
-from match2rdf.cli.app import main
+import sys
 
-__all__ = ["main"]
+
+def main() -> None:
+    try:
+        from match2rdf.cli import app
+
+        app.main()
+    except KeyboardInterrupt:  # While the program was still loading.
+        sys.exit(130)

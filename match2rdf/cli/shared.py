@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from decimal import Decimal
 from functools import wraps
+from pathlib import Path
 from typing import Any
 
 import click
@@ -15,10 +16,19 @@ from match2rdf.formats.table import READABLE
 from match2rdf.limits import MAX_SIZE
 from match2rdf.model import Clock
 from match2rdf.options import ReadOptions, WriteOptions
+from match2rdf.problems import as_utf8
 
 Command = Callable[..., Any]
 
 PATH = click.Path(allow_dash=True, readable=False)
+
+
+class _Text(click.types.StringParamType):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> str:
+        return as_utf8(str(value))
+
+
+TEXT = _Text()
 FILE = click.Path(dir_okay=False, readable=False)
 
 inputs = click.argument("inputs", metavar="INPUT...", nargs=-1, required=True, type=PATH)
@@ -51,12 +61,15 @@ _READING = (
         metavar="FORMAT",
         help=f"The input's format, if its name and content mislead: {', '.join(READABLE)}.",
     ),
-    click.option("--base", metavar="IRI", help="The folder in which the result will be published."),
-    click.option("--score-iri", metavar="IRI", help="The score's IRI."),
+    click.option(
+        "--base", metavar="IRI", type=TEXT, help="The folder in which the result will be published."
+    ),
+    click.option("--score-iri", metavar="IRI", type=TEXT, help="The score's IRI."),
     click.option("--edition", type=FILE, help="An MEI or MusicXML score to link the notes to."),
     click.option(
         "--edition-iri",
         metavar="IRI",
+        type=TEXT,
         help="Where the MEI is published. Alone, it takes anchors as the MEI's ids.",
     ),
     click.option("--performance", type=FILE, help="A MIDI file that fills in what a table lacks."),
@@ -93,6 +106,7 @@ _AUDIO = (
     click.option(
         "--audio-iri",
         metavar="IRI",
+        type=TEXT,
         help="For MELD: the recording. {name} stands for each input's name.",
     ),
     click.option(
@@ -106,13 +120,23 @@ _DESCRIBING = (
     click.option(
         "--config", type=FILE, help="A TOML file with these facts, and editions by piece."
     ),
-    click.option("--title", help="The dataset's title."),
-    click.option("--creator", "creators", multiple=True, help="Who made it. May be repeated."),
+    click.option("--title", type=TEXT, help="The dataset's title."),
     click.option(
-        "--license", "--licence", "license", help="An SPDX id such as CC-BY-4.0, or a URL."
+        "--creator", "creators", type=TEXT, multiple=True, help="Who made it. May be repeated."
     ),
     click.option(
-        "--source", "sources", multiple=True, help="What it is based on. May be repeated."
+        "--license",
+        "--licence",
+        "license",
+        type=TEXT,
+        help="An SPDX id such as CC-BY-4.0, or a URL.",
+    ),
+    click.option(
+        "--source",
+        "sources",
+        type=TEXT,
+        multiple=True,
+        help="What it is based on. May be repeated.",
     ),
 )
 
@@ -135,6 +159,9 @@ def reading(command: Command) -> Command:
             max_size=given.pop("max_size") or MAX_SIZE,
             **{name: given.pop(name) for name in same},
         )
+        if given.get("scheduler"):  # Its workers have other working folders.
+            files = {name: getattr(options, name) for name in ("edition", "performance")}
+            options = replace(options, **{k: Path(v).resolve() for k, v in files.items() if v})  # type: ignore[arg-type]
         return command(options=options, **given)
 
     return _with(_READING, run)

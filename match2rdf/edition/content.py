@@ -1,99 +1,54 @@
 """Link score notes to an edition by pitch, position and order."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from itertools import groupby
+from collections.abc import Sequence
+from itertools import islice
 
 from match2rdf.edition.route import find_shifts
 from match2rdf.edition.timing import GRID, Block, Page, Spot, Timed, timings
+from match2rdf.edition.trust import Placed, Trust
 from match2rdf.model import ScoreNote, attributes
 from match2rdf.model.edition import Edition, PrintedNote
 
 Found = dict[str, tuple[int, PrintedNote]]
 """The measure's position and the printed note, by score note id."""
 
-_Placed = tuple[Timed, int]
-"""A note and its shift."""
-_Run = Sequence[tuple[int, Timed, int]]
-"""Notes that share their shift, each with the number of its block."""
 
-_LONGEST_DETOUR = 4
-_SURE_RUN = 12
-_SURE_SHARE = 0.7
-_TRUSTED_SHARE = 0.6
-
-
-def by_content(notes: Sequence[ScoreNote], edition: Edition) -> Found:
+def by_content(notes: Sequence[ScoreNote], edition: Edition) -> tuple[Found, list[str]]:
+    """Also gives the ids of the notes at which the way jumps with no reason in the notation."""
     page = Page(edition)
-    best: Found = {}
+    best = _Pairing(page)
     for blocks in timings(notes, page):
-        best = max(best, _Pairing(page).pair(blocks), key=len)
-        if 2 * len(best) > len(notes):
+        best = max(best, _Pairing(page).pair(blocks), key=lambda pairing: len(pairing.found))
+        if 2 * len(best.found) > len(notes):
             break
-    return best
+    return best.found, best.leaps
 
 
 class _Pairing:
     def __init__(self, page: Page) -> None:
         self.page = page
         self.found: Found = {}
+        self.leaps: list[str] = []
         self.used: dict[str, list[int]] = defaultdict(list)
         """The unfolded times at which each printed note has been taken."""
 
-    def pair(self, blocks: Sequence[Block]) -> Found:
+    def pair(self, blocks: Sequence[Block]) -> "_Pairing":
         shifts = iter(find_shifts(blocks, self.page))
         placed = [
             [(note, shift) for chord, shift in zip(block, shifts, strict=False) for note in chord]
             for block in blocks
         ]
-        trusted = [block for block, ok in zip(placed, self._trust(placed), strict=True) if ok]
-        waiting = [self._pair_exactly(block) for block in trusted]
-        for notes in waiting:
+        trust = Trust(placed, self.page)
+        for notes in [self._pair_exactly(block) for block in trust.blocks()]:
             self._pair_in_measure(notes)
-        return self.found
+        for run in trust.runs[1:]:
+            linked = (note.note.id for note, _ in run.notes if note.note.id in self.found)
+            self.leaps += islice(linked, 0 if run.is_explained else 1)
+        return self
 
     def _at(self, note: Timed, shift: int) -> Sequence[Spot]:
         return self.page.near.get((note.time + shift, note.pitch), ())
-
-    def _trust(self, blocks: Sequence[Sequence[_Placed]]) -> Iterator[bool]:
-        """A search that may jump finds something anywhere. Trust it only along long runs.
-
-        A block is trusted if it lies in or beside such a run, and the edition's measure there has
-        most of its pitches.
-        """
-        notes = [(number, *entry) for number, block in enumerate(blocks) for entry in block]
-        runs = [list(run) for _, run in groupby(notes, key=lambda entry: entry[2])]
-        sure: set[int] = set()
-        for run in runs:
-            hits = sum(bool(self._at(note, shift)) for _, note, shift in run)
-            if hits >= max(min(_SURE_RUN, 0.5 * len(notes)), _SURE_SHARE * len(run)):
-                sure.update(number for number, _, _ in run)
-        lacking = {
-            number
-            for before, run, after in zip(runs, runs[1:], runs[2:], strict=False)
-            if self._is_detour(before, run, after)
-            for number, _, _ in run
-        }
-        for number, block in enumerate(blocks):
-            present = sum((self._measure(n, s), n.pitch) in self.page.in_measure for n, s in block)
-            is_near = not sure.isdisjoint((number - 1, number, number + 1))
-            yield number not in lacking and is_near and present >= _TRUSTED_SHARE * len(block)
-
-    def _is_detour(self, before: _Run, run: _Run, after: _Run) -> bool:
-        """Whether a short run lies elsewhere, and the way then goes on just where it had stopped.
-
-        The edition then lacks those measures, and the run only found others that look the same.
-        A short repeat with two endings has that form too, but its jump is notated.
-        """
-        (first, start, shift), (last, _, _), (_, resumed, later) = run[0], run[-1], after[0]
-        _, left, earlier = before[-1]
-        jump = self._measure(left, earlier), self._measure(start, shift)
-        return (
-            last - first < _LONGEST_DETOUR
-            and min(abs(shift - earlier), abs(shift - later)) >= 2 * GRID
-            and abs(resumed.time + later - start.time - earlier) <= GRID
-            and jump not in self.page.jumps
-        )
 
     def _measure(self, note: Timed, shift: int) -> int:
         return self.page.measure_at(note.time + shift)
@@ -102,7 +57,7 @@ class _Pairing:
         self.found[note.note.id] = spot.measure, spot.note
         self.used[spot.note.id].append(note.time)
 
-    def _pair_exactly(self, block: Sequence[_Placed]) -> list[_Placed]:
+    def _pair_exactly(self, block: Sequence[Placed]) -> list[Placed]:
         """Pair the notes that agree in pitch and time, and give the rest."""
         unisons: dict[tuple[int, int, int], list[Timed]] = defaultdict(list)
         for note, shift in block:
@@ -126,9 +81,9 @@ class _Pairing:
             rest += [(note, shift) for note in notes if note.note.id not in self.found]
         return rest
 
-    def _pair_in_measure(self, notes: Sequence[_Placed]) -> None:
+    def _pair_in_measure(self, notes: Sequence[Placed]) -> None:
         """Pair grace notes, free rhythms and the like by their order among notes of one pitch."""
-        groups: dict[tuple[int, int], list[_Placed]] = defaultdict(list)
+        groups: dict[tuple[int, int], list[Placed]] = defaultdict(list)
         for note, shift in notes:
             groups[self._measure(note, shift), note.pitch].append((note, shift))
         for (measure, pitch), group in groups.items():

@@ -83,6 +83,10 @@ def save_for_publishing(path: Path, folder: Path | None, max_size: int = MAX_SIZ
     target = below(folder, edition.name)
     if target.exists() and target.read_bytes() != edition.mei:
         target = target.with_suffix(f".{digest(edition.mei)[:8]}.mei")
+        warn(
+            f"another {edition.name} is there; publish {target.name} under that name",
+            str(folder),
+        )
     write_bytes(target, [edition.mei])
     inform(f"the links point into {target}; publish that file at the edition's IRI", str(path))
     return [target]

@@ -9,11 +9,10 @@ from itertools import pairwise
 from statistics import median
 
 from match2rdf.edition.content import Found
-from match2rdf.model import Alignment, Link, ScoreNote, ScoreProperty, Statement
+from match2rdf.model import Alignment, ScoreNote, ScoreProperty, Statement
 from match2rdf.model.builder import relinked
 from match2rdf.model.edition import Edition, PrintedNote
 from match2rdf.model.placement import place
-from match2rdf.model.written import split_pass
 
 _Pass = tuple[int, int]
 """A measure's position in the edition, and which time it is played."""
@@ -65,17 +64,20 @@ def fill_from_edition(alignment: Alignment, edition: Edition, found: Found) -> A
 def _passes(alignment: Alignment, found: Found) -> dict[str, _Pass]:
     """Each note's pass: the ending of its id, or else how often its printed note came before."""
 
+    ranks = {id: rank for rank, id in enumerate(alignment.score_notes)}
+
     def time(id: str) -> Decimal:
         note = alignment.score_notes[id]
-        return note.onset or note.reference_time or Decimal(0)
+        stated = note.reference_time if note.onset is None else note.onset
+        return Decimal(ranks[id]) if stated is None else stated
 
     seen: dict[str, set[Decimal]] = defaultdict(set)
     passes = {}
     for id in sorted(found, key=time):
         position, printed = found[id]
-        stem, number = split_pass(id)
+        number = None if id == printed.id else alignment.written_notes[id][1]
         seen[printed.id].add(time(id))
-        passes[id] = position, (number if stem == printed.id else None) or len(seen[printed.id])
+        passes[id] = position, number or len(seen[printed.id])
     return passes
 
 

@@ -30,24 +30,32 @@ def link_to_file(
         return link(alignment, edition, iri or (base and iris.below(base, edition.name)))
 
 
-def link(alignment: Alignment, edition: Edition, iri: str | None = None) -> Alignment:
+def link(
+    alignment: Alignment,
+    edition: Edition,
+    iri: str | None = None,
+    known: Mapping[str, str] | None = None,
+) -> Alignment:
     """Link each score note by its id where the pitches confirm that, and else by content.
 
     `iri` is where the edition's MEI is published. An imported alignment also gets from the
     edition what its score notes lack. An edition of another piece raises a MatchError.
+    `known` gives the xml:id of any score notes whose anchor is not that.
     """
     if iri is None:
         iri = iris.below(iris.DEFAULT_BASE, f"editions/{iris.digest(edition.mei)}/{edition.name}")
     iris.checked(iri, "--edition-iri")
     notes = [n for n in alignment.score_notes.values() if not n.spelling or n.spelling.step != REST]
-    with_id = _by_id(alignment, notes, edition)
-    found = with_id if len(with_id) == len(notes) else by_content(notes, edition) | with_id
+    with_id, is_confirmed = _by_id(alignment, notes, edition, known or {})
+    found, leaps = ({}, []) if len(with_id) == len(notes) else by_content(notes, edition)
+    found |= with_id
     covered = len({printed.id for _, printed in found.values()}) / len(edition.notes)
     if len(found) < _SAME_PIECE * len(notes) and covered < _WHOLE_EDITION:
         raise MatchError(_refusal(edition, notes, found), alignment.file)
     if alignment.imported_from is not None:
         alignment = fill_from_edition(alignment, edition, found)
-    methods: dict[str, LinkMethod] = {id: "id" if id in with_id else "content" for id in found}
+    methods: dict[str, LinkMethod] = dict.fromkeys(found, "content")
+    methods |= dict.fromkeys(with_id, "id" if is_confirmed or known else "anchor")
     measures = [element(iri, measure.id) for measure in edition.measures]
     links = {
         id: EditionNote(element(iri, printed.id), measures[position], methods[id])
@@ -59,11 +67,22 @@ def link(alignment: Alignment, edition: Edition, iri: str | None = None) -> Alig
         for section in (*alignment.sections, *alignment.omitted_sections)
     }
     _report(alignment, edition, notes, methods)
+    for id in (id for id in leaps if id not in with_id):
+        warn(
+            f"at {id}, the links jump to measure {edition.measures[found[id][0]].number} of the"
+            " edition, which notates no such jump; check that it has this passage",
+            alignment.file,
+        )
     return replace(alignment, edition=EditionLinks(iri, links, spanned, edition))
 
 
-def _by_id(alignment: Alignment, notes: Iterable[ScoreNote], edition: Edition) -> Found:
-    """Ids count only if most of them agree in pitch: `n12` is a common name for a note."""
+def _by_id(
+    alignment: Alignment, notes: Iterable[ScoreNote], edition: Edition, known: Mapping[str, str]
+) -> tuple[Found, bool]:
+    """Ids count only if most of them agree in pitch: `n12` is a common name for a note.
+
+    Also says whether any pitch was there to confirm them.
+    """
     played: dict[str | None, set[int | None]] = defaultdict(set)
     for link in alignment.links:
         if heard := alignment.performance_note(link):
@@ -71,7 +90,8 @@ def _by_id(alignment: Alignment, notes: Iterable[ScoreNote], edition: Edition) -
     found: Found = {}
     checked = agreed = 0
     for note in notes:
-        entry = edition.notes.get(note.id) or edition.notes.get(split_pass(note.id)[0])
+        xml_id = known.get(note.id, note.id)
+        entry = edition.notes.get(xml_id) or edition.notes.get(split_pass(xml_id)[0])
         if entry is None:
             continue
         # A table may give no written pitch. The played ones then vouch for the ids as a whole.
@@ -81,7 +101,7 @@ def _by_id(alignment: Alignment, notes: Iterable[ScoreNote], edition: Edition) -
         if note.pitch in (None, entry[1].pitch):
             found[note.id] = entry
     is_chance = agreed < _IDS_AGREE * checked or 10 * len(found) < len(alignment.score_notes)
-    return {} if is_chance else found
+    return {} if is_chance and not known else found, checked > 0
 
 
 def _refusal(edition: Edition, notes: list[ScoreNote], found: Found) -> str:
@@ -108,6 +128,9 @@ def _report(
         f" {by['id']:,} by id, {by['content']:,} by content",
         alignment.file,
     )
+    if by["anchor"]:
+        message = "taken by their ids alone, as the file has no pitches to confirm them"
+        warn(f"{count(by['anchor'], 'note')} {message}; is this the right edition?", alignment.file)
     lines = {link.score_id: link.line for link in alignment.links if link.kind.declares_score_note}
     missing = defaultdict(list)
     for note in notes:

@@ -3,11 +3,12 @@
 import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import count, groupby
+from itertools import count
 from typing import NamedTuple
 
 from match2rdf.edition.layers import Document, MeasureReader, readings, whole
 from match2rdf.edition.pitches import Bar, Place, sounding
+from match2rdf.edition.repeats import jumps, playing_order
 from match2rdf.files.xml import XML_ID, Element, tag
 from match2rdf.model import KeySignature, TimeSignature
 from match2rdf.model.edition import Edition, Measure, Segment
@@ -56,8 +57,10 @@ def read_mei(root: Element, name: str, mei: bytes, is_changed: bool, file: str |
     titles = (" ".join(str(t.xpath("string()")).split()) for t in root.iter("{*}title"))
     title = next(filter(None, titles), None)
     segments = tuple(_segments(walk.contexts))
-    order = tuple(_order(walk.bars, walk.contexts))
-    return Edition(name, mei, is_changed, title, measures, segments, order)
+    elements = [bar.element for bar in walk.bars]
+    order = tuple(playing_order(elements, [context.ending for context in walk.contexts]))
+    notated = frozenset(jumps(root, elements, order))
+    return Edition(name, mei, is_changed, title, measures, segments, order, notated)
 
 
 class _Context(NamedTuple):
@@ -142,24 +145,3 @@ def _segments(contexts: Sequence[_Context]) -> Iterator[Segment]:
     for section, positions in members.items():
         label = section.get("label") if tag(section) == "section" else None
         yield Segment(section.get(XML_ID, ""), label, tuple(positions))
-
-
-def _order(bars: Sequence[Bar], contexts: Sequence[_Context]) -> Iterator[int]:
-    """Take each repeat once, leaving out its first ending the second time."""
-    start = 0
-    for ending, group in groupby(range(len(bars)), key=lambda position: contexts[position].ending):
-        positions = list(group)
-        repeated = False
-        for position in positions:
-            measure = bars[position].element
-            if measure.get("left") in ("rptstart", "rptboth"):
-                start = position
-            yield position
-            following = bars[position + 1].element.get("left") if position + 1 < len(bars) else None
-            if {measure.get("right"), following} & {"rptend", "rptboth"}:
-                yield from range(start, position + 1 if ending is None else positions[0])
-                start, repeated = position + 1, True
-            elif measure.get("right") == "rptstart":
-                start = position + 1
-        if ending is not None and not repeated:
-            start = max(start, positions[-1] + 1)

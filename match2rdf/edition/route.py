@@ -10,21 +10,30 @@ same case.
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from heapq import nlargest
 from itertools import groupby, pairwise
+from math import inf
 from typing import NamedTuple
 
-from match2rdf.edition.timing import GRID, Block, Chord, Page
+from match2rdf.edition.timing import NEAR, Block, Chord, Page, Timed
 
 _JUMP = 5.0
 _JUMP_TO_BARLINE = 3.5
-_NOTATED_JUMP = 1.0
+_START = 1.5
+_NOTATED_JUMP = 0.3
 _DRIFT = 1.5
 """Catching up at a barline, after a measure that is too long or too short on one side."""
 _FAR = 0.5
+_AGREED = 1.5
+"""Taken off a jump back to a repeated note, to the start, or to the measure of the same number."""
+_NEW_NOTE_BEHIND = 0.25
+"""Taken off each note that comes for the first time, by its anchor, yet lies behind a jump back."""
 _SAME_MEASURE = 0.6
 """For a note whose pitch the measure has at another time."""
 _SAME_LENGTH = 0.1
 _SAME_NUMBER = 0.01
+_BEAM = 18.0
+_PATHS = 10
 _CANDIDATES = 10
 _POSTINGS = 48
 
@@ -41,6 +50,8 @@ class _Jump(NamedTuple):
     chord: int
     shift: int
     before: "_Jump | None"
+    reach: float
+    """The furthest time on the page from which the way has jumped without notation."""
 
 
 def find_shifts(blocks: Sequence[Block], page: Page) -> list[int]:
@@ -78,7 +89,7 @@ class _Search:
             self.postings[step].append(time)
         for time, pitch in struck:
             self.postings[pitch].append(time)
-        self.notated = sorted((page.starts[a + 1], page.starts[b]) for a, b in page.jumps)
+        self.notated = sorted((page.starts[a + 1], page.starts[b]) for a, b in page.edition.jumps)
         self.notated_starts = [start for start, _ in self.notated]
         self.paths: dict[int, _Path] = {}
         self.chords = 0
@@ -103,43 +114,62 @@ class _Search:
     def advance(self, chord: Chord, candidates: Iterable[int]) -> None:
         time, before = chord[0].time, self.paths
         best = max(before.values(), key=lambda path: path.score, default=_Path(0, None))
-        paths = {s: path for s, path in before.items() if path.score > best.score - _JUMP}
+        leading = nlargest(_PATHS, before.items(), key=lambda entry: entry[1].score)
+        paths = {s: path for s, path in leading if path.score > best.score - _BEAM}
 
-        def offer(shift: int, source: _Path, cost: float) -> None:
+        def offer(shift: int, source: _Path, cost: float, left: float = -inf) -> None:
             if shift not in paths or paths[shift].score < source.score - cost:
-                paths[shift] = _Path(source.score - cost, _Jump(self.chords, shift, source.jumps))
+                reach = max(left, source.jumps.reach if source.jumps else -inf)
+                jump = _Jump(self.chords, shift, source.jumps, reach)
+                paths[shift] = _Path(source.score - cost, jump)
 
         for shift, path in list(paths.items()):
             first = bisect_right(self.notated_starts, self.time + shift)
-            for start, target in self.notated[
-                first : bisect_right(self.notated_starts, time + shift + 1)
-            ]:
-                offer(shift + target - start, path, _NOTATED_JUMP)
-        near, starts = self.page.near, self.page.starts
+            last = bisect_right(self.notated_starts, time + shift + 1)
+            for start, target in self.notated[first:last]:
+                # Right after going back, a first ending is to be left out, not merely allowed to.
+                jump = path.jumps
+                is_due = target > start and jump and jump.before and jump.before.shift > jump.shift
+                offer(shift + target - start, path, -_SAME_LENGTH if is_due else _NOTATED_JUMP)
         if not before:
-            offer(min(spot.time for spot in self.page.spots) - time, best, 0)
-        alive = list(paths.items())
+            for shift, cost in self.page.expected_shifts(chord[0]).items():
+                offer(shift, best, cost)
+        alive = list(paths.items()) if before else []
         for shift in candidates:
-            if not any((time + shift, note.pitch) in near for note in chord):
-                continue
-            crossed = bisect_right(starts, self.time + shift) < bisect_right(
-                starts, time + shift + 1
-            )
-            distance = abs(time + shift - self.place) / (starts[-1] + 1)
-            offer(
-                shift,
-                best,
-                (_JUMP_TO_BARLINE if crossed or not before else _JUMP) + _FAR * distance,
-            )
-            for old, path in alive if crossed and before else ():
-                if abs(shift - old) < 2 * GRID:
-                    offer(shift, path, _DRIFT)
-        self.paths = {s: _Path(p.score + self._gain(chord, s), p.jumps) for s, p in paths.items()}
+            if any((time + shift, note.pitch) in self.page.near for note in chord):
+                is_barline = self.page.measure_at(self.time + shift - 1) < self.page.measure_at(
+                    time + shift
+                )
+                cost = self._cost(chord[0], shift, is_barline) if before else _START
+                offer(shift, best, cost, self.place if before else -inf)
+                for old, path in alive if is_barline else ():
+                    if abs(shift - old) < NEAR:
+                        offer(shift, path, _DRIFT)
+        self.paths = {
+            s: _Path(p.score + self._gain(chord, s, p), p.jumps) for s, p in paths.items()
+        }
         self.chords, self.time = self.chords + 1, time
         self.place = time + (best.jumps.shift if best.jumps else 0)
 
-    def _gain(self, chord: Chord, shift: int) -> float:
+    def _cost(self, note: Timed, shift: int, is_barline: bool) -> float:
+        """Of a jump that is not notated."""
+        page, landing = self.page, note.time + shift
+        cost = _JUMP + _FAR * abs(landing - self.place) / (page.starts[-1] + 1)
+        position, is_back = page.measure_at(landing), landing < self.place - NEAR
+        if is_barline:
+            numbered = [m.number for m in page.edition.measures[position : position + 1]]
+            agreed = (
+                (is_back and note.is_repeat)
+                or position == 0
+                or numbered == [str(note.note.measure)]
+            )
+            cost -= _JUMP - _JUMP_TO_BARLINE + _AGREED * agreed
+        return cost
+
+    def _gain(self, chord: Chord, shift: int, path: _Path) -> float:
         gain = 0.0
+        if path.jumps and chord[0].time + shift < path.jumps.reach - NEAR:
+            gain -= _NEW_NOTE_BEHIND * sum(note.is_repeat is False for note in chord)
         for note in chord:
             if spots := self.page.near.get((note.time + shift, note.pitch)):
                 spot = spots[0]

@@ -12,9 +12,13 @@ from typing import NamedTuple
 from match2rdf.model import ScoreNote
 from match2rdf.model.edition import Edition, PrintedNote
 from match2rdf.model.quarters import quarters_in_beat
+from match2rdf.model.written import written_notes
 
 GRID = 96
 """Steps in a quarter note. Two times that are one step apart count as the same."""
+
+NEAR = 2 * GRID
+"""A change of shift below this is no jump, but a measure that is too long on one side."""
 
 _CHORDS_IN_BLOCK = 8
 
@@ -35,13 +39,34 @@ class Page:
         self.edition = edition
         starts = list(accumulate((float(m.length) * GRID for m in edition.measures), initial=0.0))
         self.starts = [round(start) for start in starts]
-        self.jumps = {(a, b) for a, b in pairwise(edition.order) if b != a + 1}
-        """From which measure to which the repeat signs and endings lead."""
         self.spots = [
             Spot(round(start + float(n.onset) * GRID), round(float(n.duration) * GRID), position, n)
             for position, (start, measure) in enumerate(zip(starts, edition.measures, strict=False))
             for n in measure.notes
         ]
+
+    def expected_shifts(self, first: "Timed") -> dict[int, float]:
+        """Where an alignment's first note lies by its beats, by its measure's number, or if it
+        simply starts the piece; each with the cost of believing that.
+        """
+        edition, note = self.edition, first.note
+        places = {min(spot.time for spot in self.spots): 0.6}
+        ways = ((range(len(edition.measures)), 0.2), (edition.order, 0.0))
+        for way, cost in ways if note.onset is not None else ():
+            beats = float(note.onset or 0) - float(edition.starts[0])
+            for position in way:
+                length = float(edition.starts[position + 1] - edition.starts[position])
+                if 0 <= beats + 1e-3 < length:
+                    quarters = beats / edition.measures[position].beats_per_quarter
+                    places[self.starts[position] + round(quarters * GRID)] = cost
+                beats -= length
+        for position, measure in enumerate(edition.measures):
+            for spot in self.in_measure.get((position, first.pitch), ())[:1]:
+                if measure.number == str(note.measure):
+                    # Beats that start at 0 say less than a measure number does.
+                    cost = -0.1 if (note.onset or 0) < 1 < (note.measure or 0) else 0.4
+                    places[spot.time] = min(cost, places.get(spot.time, cost))
+        return {time - first.time: cost for time, cost in places.items()}
 
     def measure_at(self, time: int) -> int:
         return bisect_right(self.starts, time + 1) - 1
@@ -72,6 +97,8 @@ class Timed(NamedTuple):
     length: int | None
     pitch: int
     note: ScoreNote
+    is_repeat: bool | None = None
+    """Whether its anchor names a later pass. None if no anchor of the file does."""
 
 
 Chord = Sequence[Timed]
@@ -81,7 +108,22 @@ Block = Sequence[Chord]
 
 def timings(notes: Sequence[ScoreNote], page: Page) -> Iterator[list[Block]]:
     """The notes in blocks, under each reading of their unit of time, the likeliest first."""
-    notes = [note for note in notes if note.pitch is not None]
+    repeats = {id for id, (_, n) in written_notes({n.id: n for n in notes}).items() if n and n > 1}
+    for blocks in _timings([note for note in notes if note.pitch is not None], page):
+        yield (
+            [
+                [
+                    [timed._replace(is_repeat=timed.note.id in repeats) for timed in chord]
+                    for chord in block
+                ]
+                for block in blocks
+            ]
+            if repeats
+            else blocks
+        )
+
+
+def _timings(notes: Sequence[ScoreNote], page: Page) -> Iterator[list[Block]]:
     if in_beats := [(float(note.onset), note) for note in notes if note.onset is not None]:
         unit = float(1 / page.edition.measures[0].beats_per_quarter)
         for scale in (1, 2, 0.5):  # An edition may halve or double the note values.

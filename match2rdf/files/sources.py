@@ -141,7 +141,7 @@ class Source:
     @property
     def xml_root(self) -> str | None:
         """The name of the root element, if this is XML."""
-        if not self.head.startswith("<"):
+        if not self.head.startswith("<") or re.match(r"<[\w+.-]+:[^\s>]*>", self.head):  # An IRI.
             return None
         found = _XML_ROOT.search(re.sub(r"(?s)<!--.*?(?:-->|$)", "", self.head))
         return found[1] if found and (self.head[1:2] in "?!" or found.start() == 0) else None

@@ -89,7 +89,11 @@ class Row:
                 text = text.replace(",", "")
         if not _PLAIN.fullmatch(text):
             raise self.error(f"expected a number in the column {column}, not `{excerpt(cell, 60)}`")
-        return Decimal(text)
+        number = Decimal(text)
+        # One digit is left over, for an onset and a duration to be added up.
+        if number.adjusted() + 1 >= MAX_DIGITS or int(number.as_tuple().exponent) < -MAX_DIGITS:
+            raise self.error(f"the number in the column {column} has too many digits")
+        return number
 
     def integer(self, column: str) -> int | None:
         number = self.number(column)

@@ -75,11 +75,13 @@ def _replacing(target: Path) -> Iterator[BinaryIO]:
 
 
 def refuse_overwriting(inputs: Iterable[Path | None], outputs: Iterable[Path | None]) -> None:
-    """Stop if an output is one of the inputs."""
+    """Stop if an output is one of the inputs. None is standard output."""
     taken = identities(inputs)
     for output in outputs:
-        if identities([output]) & taken:
-            raise UsageError("this output is also an input; choose another", str(output))
+        if identities([output or Path("/dev/stdout")]) & taken:
+            raise UsageError(
+                "this output is also an input; choose another", str(output or "<stdout>")
+            )
 
 
 def identities(paths: Iterable[Path | None]) -> set[tuple[int, int]]:

@@ -8,14 +8,19 @@ from match2rdf.problems import MatchError
 
 _UNSETTLED = ("", ".txt", ".csv", ".tsv", ".xml", ".json", ".corresp")
 _ROOTS = {"mei": "mei", "RDF": "rdfxml"}
+_GAP = r'[\t ;,"]'
+_NUMBER = r"-?[0-9][0-9.eE+-]*+(?:,[0-9]++)?"
+_PITCH = r"(?:[A-G][#b]*-?[0-9]|\*)"
+_HALF_OF_CORRESP = (
+    f"{_GAP}++".join(('"?[^\\s;,"]++', _NUMBER, _PITCH, _NUMBER, _NUMBER)) + f"{_GAP}*+"
+)
 _SIGNS = {
     "match": r"^\s*(?:(?:info|snote|scoreprop|meta|virtualSnote|section|sustain)\s*\(|insertion-)",
     "jsonld": r"\A[\[{]\s*[\[{\"\]}]",
     "nquads": r"\A(?:\s*#.*\n)*+\s*[<_]\S+ +<\S+> +(?:[<_]\S+|\".*\"\S*) +[<_]\S+ *\.\s*$",
     "trig": r"(?i)^\s*(?:@prefix|@base|prefix\s+\S*:|base\s+<|<[a-z][a-z0-9+.-]*:\S*>\s)",
     "nakamura-match": r"^//\s*Version:\s*ScorePerfmMatch|^//Missing\s",
-    "corresp": r"(?i)\balignID\b|^(?:\"?[^\s;,]+\"?[\t ;,]+\"?-?[0-9][0-9.,]*+\"?[\t ;,]+"
-    r"\"?(?:[A-G][#b]*-?[0-9]|\*)\"?(?:[\t ;,]+\"?-?[0-9]+\"?){2}[\t ;,]*){2}$",
+    "corresp": rf"(?i:\balignID\b)|^{_HALF_OF_CORRESP}{_HALF_OF_CORRESP}$",
     "asap-tsv": r"(?i)\bxml[_ ]id\b",
     "parangonada": r"(?i)\bmatchtype\b|\bonset_(?:sec|beat)\b",
 }

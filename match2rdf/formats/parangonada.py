@@ -55,6 +55,7 @@ def read(source: Source, options: ReadOptions) -> list[Alignment]:
 
 
 def _ids(row: Row) -> tuple[str | None, str | None]:
+    row.required("matchtype")
     kind = row.integer("matchtype")
     if kind not in (_MATCH, _DELETION, _INSERTION):
         raise row.error(

@@ -109,4 +109,6 @@ def _array(columns: Sequence[str], rows: Sequence[tuple[Any, ...]], floats: int)
     filled = [
         tuple(a if c is None else c for c, a in zip(row, absent, strict=True)) for row in rows
     ]
+    if any(abs(cell) >= 2**31 for row in filled for cell in row[:-1]):
+        raise MatchError("a note has a value that is too large for partitura's 32-bit arrays")
     return numpy.array(filled, dtype=list(zip(columns, types, strict=True)))

@@ -57,16 +57,12 @@ class Rows:
     def alignment(self, statements: Sequence[Statement] = ()) -> Alignment:
         if not self.score and not self.played:
             raise MatchError("it holds no notes", self.file)
-        notes = self.score.values(), self.played.values()
-        alignment = imported(self.format, self.file, *notes, self.pairs, statements)
-        stated = {link.line for link in alignment.links}
         for pair in self.pairs:
-            if pair.line not in stated:
-                what = " and ".join(filter(None, (pair.score, pair.performance)))
-                warn(
-                    f"the row of {what} is left out, as another row links it", self.file, pair.line
-                )
-        return alignment
+            text = "".join((pair.score or "", pair.performance or "", *pair.attributes))
+            if "\n" in text or "\r" in text:
+                raise MatchError("an id or an attribute has a line break", self.file, pair.line)
+        notes = self.score.values(), self.played.values()
+        return imported(self.format, self.file, *notes, self.pairs, statements)
 
 
 def rows_of(alignment: Alignment) -> Iterator[tuple[ScoreNote | None, PerformanceNote | None]]:

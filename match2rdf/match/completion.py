@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from match2rdf.match.kinds import LineKind
+from match2rdf.match.kinds import LineKind, Slot
 from match2rdf.model import Alignment, Info, Link, PerformanceNote, Statement
 from match2rdf.model.placement import place
 from match2rdf.problems import count, warn
@@ -51,6 +51,19 @@ class Completion:
             changes["adjusted_offset"] = changes.get("offset", note.offset)
             self._filled["no adjusted offset, written as the offset"] += 1
         return replace(statement, performance=replace(note, **changes)) if changes else statement
+
+    def why_missing(self, slot: Slot) -> str:
+        """Say of a field that cannot be filled in where it would come from."""
+        end, dot, _ = slot.attributes[0].partition(".")
+        if not dot:
+            return f"it has no {slot.name}"
+        edition = self._alignment.edition
+        if end == "score" and edition is not None and edition.document is not None:
+            return (
+                "its score note was not found in the edition; remove its row, or mend the edition"
+            )
+        option = "--edition" if end == "score" else "--performance"
+        return f"its {end} note has no {slot.name}; {option} FILE supplies that"
 
     def report(self) -> None:
         for what, number in self._filled.items():

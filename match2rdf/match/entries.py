@@ -54,7 +54,7 @@ def _parse_key(text: str) -> KeySignature | None:
     return keys[0] if len(keys) == 1 else None
 
 
-def _parse_value(key: str, raw: str) -> Value:
+def parse_value(key: str, raw: str) -> Value:
     text = unquote(raw)
     if text == "-":
         return None
@@ -79,7 +79,7 @@ def _parse(text: str) -> tuple[str, Value]:
     if found is None:
         raise ValueError("a key and a value")
     key = unquote(found[1])
-    return key, _parse_value(key, found[2].strip())
+    return key, parse_value(key, found[2].strip())
 
 
 def _spell_key(key: KeySignature, version: Version, in_header: bool) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 
 from match2rdf.match.completion import Completion
 from match2rdf.match.fields import one_line
-from match2rdf.match.kinds import LineKind, Slot
+from match2rdf.match.kinds import LineKind
 from match2rdf.match.reader import is_readable
 from match2rdf.match.table import kind_of
 from match2rdf.model import (
@@ -17,10 +17,9 @@ from match2rdf.model import (
     Statement,
     Style,
     UnreadLine,
+    Version,
 )
 from match2rdf.problems import MatchError, excerpt
-
-_SUPPLIERS = {"score": "--edition FILE", "performance": "--performance FILE"}
 
 
 def lines(alignment: Alignment) -> Iterator[str]:
@@ -48,17 +47,20 @@ def _line(statement: Statement, style: Style, completion: Completion) -> str:
     if isinstance(statement, Link):
         _check_ends(statement, kind)
     hint, comment = statement.extras or (None, None)
-    line = None if hint is None else _patched(hint, kind, kind.values(statement), style)
+    line = None
+    if hint is not None:  # A note that states no channel may have a newer form than its file.
+        for form in {kind, kind_of(statement, Version.V1_1_0) or kind}:
+            line = line or _patched(hint, form, form.values(statement), style)
     if line is None:
         values = kind.values(completion.complete(statement, kind))
-        line = _usual(kind, values, style) + " " * (comment is not None)
+        line = _usual(kind, values, style, completion) + " " * (comment is not None)
     return line if comment is None else f"{line}%{_checked(comment)}"
 
 
-def _usual(kind: LineKind, values: Sequence[Any], style: Style) -> str:
+def _usual(kind: LineKind, values: Sequence[Any], style: Style, completion: Completion) -> str:
     for slot, value in zip(kind.slots, values, strict=True):
         if value is None or (len(slot.attributes) > 1 and value[0] is None):
-            raise ValueError(_missing(slot))
+            raise ValueError(completion.why_missing(slot))
     try:
         return kind.line(values, style)
     except ValueError as error:
@@ -112,15 +114,9 @@ def _check_ends(link: Link, kind: LineKind) -> None:
         raise ValueError("that kind of line has no attributes of its own")
 
 
-def _missing(slot: Slot) -> str:
-    end, dot, _ = slot.attributes[0].partition(".")
-    if not dot:
-        return f"it has no {slot.name}"
-    return f"its {end} note has no {slot.name}; {_SUPPLIERS[end]} supplies that"
-
-
 def _describe(statement: Statement) -> str:
     if isinstance(statement, Link):
         ids = (statement.score_id, statement.performance_id)
         return f"the {statement.kind} of {excerpt(' and '.join(i for i in ids if i is not None))}"
-    return excerpt(repr(statement))
+    name = getattr(statement, "id", None) or getattr(statement, "key", "")
+    return f"the {type(statement).__name__} {excerpt(name)}".rstrip()

@@ -20,8 +20,10 @@ class _Stroke(NamedTuple):
     release: Number
     offset: Decimal
     score_id: str
-    is_labelled: bool
-    """Whether its link says that it is a repetition."""
+    restarts: bool
+    """Whether its link says that it is a repetition, and it is no stroke of a trill."""
+    is_unclear: bool
+    """Whether it is unlabelled and of another pitch: a wrong note, or part of a realization."""
 
 
 def is_attempt(section: Section) -> bool:
@@ -70,14 +72,17 @@ def _strokes(alignment: Alignment) -> Iterator[_Stroke]:
         if not written or not played or written.onset is None or played.onset is None:
             continue
         concepts = attributes.concepts(link.attributes)
+        trilled = attributes.TRILL in attributes.concepts(written.attributes)
         labelled = bool(_REHEARSAL.intersection(concepts))
-        if link.kind is LinkKind.VIRTUAL_SCORE and not labelled:
-            trilled = attributes.TRILL in attributes.concepts(written.attributes)
-            if trilled or written.pitch != played.pitch:
-                continue
+        is_unclear = (
+            link.kind is LinkKind.VIRTUAL_SCORE and not labelled and written.pitch != played.pitch
+        )
         if not _ADDED.intersection(concepts):
             release, offset = played.offset or played.onset, written.offset or written.onset
-            yield _Stroke(played.onset, written.onset, release, offset, written.id, labelled)
+            restarts = labelled and not trilled
+            yield _Stroke(
+                played.onset, written.onset, release, offset, written.id, restarts, is_unclear
+            )
 
 
 def _split(strokes: Sequence[_Stroke]) -> list[list[_Stroke]]:
@@ -88,20 +93,28 @@ def _split(strokes: Sequence[_Stroke]) -> list[list[_Stroke]]:
         again = stroke.score_id in first_tick
         # A note that still lasts may be struck again, and hands may be up to a beat apart.
         over = stroke.onset < reached and stroke.offset <= reached - (0 if again else 1)
-        if not runs or over or (again and stroke.is_labelled):
+        if not runs or (not stroke.is_unclear and (over or (again and stroke.restarts))):
             early: list[_Stroke] = []
-            while runs and len(runs[-1]) > 1 and _leads_into(runs[-1][-1], stroke, first_tick):
+            while (
+                runs
+                and len(runs[-1]) > 1
+                and _leads_into(runs[-1][-1], stroke, first_tick, reached)
+            ):
                 early.insert(0, runs[-1].pop())
             runs.append(early)
-            first_tick = {s.score_id: s.tick for s in early}
+            first_tick = {s.score_id: s.tick for s in reversed(early)}
             reached = stroke.onset
         runs[-1].append(stroke)
         first_tick.setdefault(stroke.score_id, stroke.tick)
-        reached = max(reached, stroke.onset)
+        reached = reached if stroke.is_unclear else max(reached, stroke.onset)
     return runs
 
 
-def _leads_into(before: _Stroke, stroke: _Stroke, first_tick: dict[str, Number]) -> bool:
-    """Whether a long note that was struck again already belonged to the new attempt."""
+def _leads_into(
+    before: _Stroke, stroke: _Stroke, first_tick: dict[str, Number], reached: Decimal
+) -> bool:
+    """Whether a long note struck again, or a wrong one, already belonged to the new attempt."""
+    if before.is_unclear:
+        return before.onset <= stroke.onset and before.offset <= reached
     repeated = first_tick[before.score_id] != before.tick
     return before.tick == stroke.tick or (repeated and before.onset <= stroke.onset < before.offset)

@@ -2,15 +2,15 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import chain
-from typing import TypeVar
+from decimal import Decimal
+from typing import Any, TypeVar
 
 from match2rdf.model.alignment import Alignment
 from match2rdf.model.notes import PerformanceNote, ScoreNote
 from match2rdf.model.placement import place
 from match2rdf.model.statements import Info, Link, LinkKind, Statement
 from match2rdf.model.values import Value
-from match2rdf.problems import MatchError
+from match2rdf.problems import MatchError, warn
 
 N = TypeVar("N", ScoreNote, PerformanceNote)
 
@@ -21,11 +21,19 @@ class Pair:
 
     score: str | None
     performance: str | None
-    attributes: tuple[str, ...] = ()
+    attributes: Sequence[str] = ()
     ornament: bool = False
     """Whether the played note only ornaments the score note. The attributes are then its types."""
     line: int | None = field(default=None, compare=False)
     """The row of the table that states the pair."""
+
+    def __post_init__(self) -> None:
+        words = (self.attributes,) if isinstance(self.attributes, str) else tuple(self.attributes)
+        object.__setattr__(self, "attributes", words)
+        if self.score is None and (words or self.performance is None):
+            raise MatchError(
+                f"a pair without a score note needs a played note and no attributes: {self}"
+            )
 
 
 def build(
@@ -46,10 +54,15 @@ def build(
         "midiClockUnits": 480,
         "midiClockRate": 500_000,
     }
-    infos = [Info(key, value) for key, value in {**entries, **(header or {})}.items()]
-    given = [p if isinstance(p, Pair) else Pair(p[0], p[1], tuple(chain(*p[2:]))) for p in pairs]
-    links = _link_up(score_notes, performance_notes, given)
+    infos = [Info(key, _exact(value)) for key, value in {**entries, **(header or {})}.items()]
+    given = [p if isinstance(p, Pair) else Pair(*p) for p in pairs]
+    exact = [replace(n, onset=_exact(n.onset), offset=_exact(n.offset)) for n in score_notes]
+    links = _link_up(exact, performance_notes, given, None)
     return Alignment(tuple(place([*infos, *links], list(statements))))
+
+
+def _exact(value: Any) -> Any:
+    return Decimal(str(value)) if isinstance(value, float) else value
 
 
 def imported(
@@ -61,7 +74,7 @@ def imported(
     statements: Sequence[Statement] = (),
 ) -> Alignment:
     """As `build`, for another format's content. It gets no header, since that format has none."""
-    links = _link_up(score_notes, performance_notes, pairs)
+    links = _link_up(score_notes, performance_notes, pairs, file)
     return Alignment(tuple(place(links, statements)), file=file, imported_from=format)
 
 
@@ -71,7 +84,7 @@ def relinked(alignment: Alignment, score_notes: Iterable[ScoreNote]) -> list[Sta
         Pair(k.score_id, k.performance_id, k.attributes, k.kind is LinkKind.ORNAMENT, k.line)
         for k in alignment.links
     ]
-    links = _link_up(score_notes, alignment.performance_notes.values(), pairs)
+    links = _link_up(score_notes, alignment.performance_notes.values(), pairs, alignment.file)
     return place(links, [s for s in alignment.statements if not isinstance(s, Link)])
 
 
@@ -79,13 +92,19 @@ def _link_up(
     score_notes: Iterable[ScoreNote],
     performance_notes: Iterable[PerformanceNote],
     pairs: Sequence[Pair],
+    file: str | None,
 ) -> list[Statement]:
     score, played = _by_id(score_notes, "score"), _by_id(performance_notes, "played")
     for pair in pairs:
-        for id, notes, side in ((pair.score, score, "score"), (pair.performance, played, "played")):
-            if id is not None and id not in notes:
-                raise MatchError(f"a pair names the {side} note {id}, which is not among the notes")
-    pairs = list(dict.fromkeys(pairs))
+        for name, notes, side in (
+            (pair.score, score, "score"),
+            (pair.performance, played, "played"),
+        ):
+            if name is not None and name not in notes:
+                raise MatchError(
+                    f"a pair names the {side} note {name}, which is not among the notes"
+                )
+    stated, pairs = pairs, list(dict.fromkeys(pairs))
     links: dict[Pair, Link] = {}
 
     def rank(pair: Pair) -> tuple[object, ...]:
@@ -95,6 +114,11 @@ def _link_up(
         return not pair.ornament, bool(pair.attributes), differs, time or 0, written.onset or 0
 
     ranked = sorted((p for p in pairs if None not in (p.score, p.performance)), key=rank)
+    # A note that was missed and then played stays a deletion, if its pairs can say how they differ.
+    plain = {pair.score for pair in ranked if not pair.attributes}
+    for pair in pairs:
+        if pair.performance is None and pair.score in score and pair.score not in plain:
+            links[pair] = Link.between(_with(score.pop(pair.score), pair.attributes), None)
     # Each note leaves these when a line declares it. Plain matches come first, as in the paper.
     for plain_only in (True, False):
         for pair in ranked:
@@ -102,10 +126,13 @@ def _link_up(
             if pair not in links and (pair.ornament or free or not plain_only):
                 links[pair] = _link(pair, score, played)
     for pair in pairs:
-        if pair.performance is None and pair.score in score:
-            links[pair] = Link.between(score.pop(pair.score), None)
-        elif pair.score is None and pair.performance in played:
+        if pair.score is None and pair.performance in played:
             links[pair] = Link.between(None, played.pop(pair.performance))
+    kept = {id(pair) for pair in links}
+    for pair in stated:
+        if id(pair) not in kept:
+            what = " and ".join(filter(None, (pair.score, pair.performance)))
+            warn(f"the entry for {what} is left out, as another one links it", file, pair.line)
     alone = [Link.between(note, None) for note in score.values()]
     alone += [Link.between(None, note) for note in played.values()]
     given = [replace(links[pair], line=pair.line) for pair in pairs if pair in links]
@@ -117,15 +144,17 @@ def _link(pair: Pair, score: dict[str, ScoreNote], played: dict[str, Performance
     heard = played.pop(played_id, played_id)
     if pair.ornament:
         kind = LinkKind.VIRTUAL if isinstance(heard, str) else LinkKind.ORNAMENT
-        return Link(kind, score_id, heard, pair.attributes)
+        return Link(kind, score_id, heard, tuple(pair.attributes))
     written = score.pop(score_id, None)
     if written is None:
-        return Link.between(score_id, heard, pair.attributes)
-    # A line that declares a score note has that note's list alone, so the pair's go there.
-    extra = tuple(word for word in pair.attributes if word not in written.attributes)
-    if extra:
-        written = replace(written, attributes=written.attributes + extra)
-    return Link.between(written, heard)
+        return Link.between(score_id, heard, tuple(pair.attributes))
+    return Link.between(_with(written, pair.attributes), heard)
+
+
+def _with(note: ScoreNote, words: Sequence[str]) -> ScoreNote:
+    """A line that declares a score note has that note's list alone, so a pair's words go there."""
+    extra = tuple(word for word in words if word not in note.attributes)
+    return replace(note, attributes=note.attributes + extra) if extra else note
 
 
 def _by_id(notes: Iterable[N], side: str) -> dict[str, N]:

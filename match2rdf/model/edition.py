@@ -79,6 +79,8 @@ class Edition:
     segments: tuple[Segment, ...] = field(repr=False)
     order: tuple[int, ...] = field(repr=False)
     """The measures as they are played when every repeat is taken."""
+    jumps: frozenset[tuple[int, int]] = field(repr=False)
+    """From the end of which measure to the start of which the notation leads."""
 
     @cached_property
     def starts(self) -> Sequence[Fraction]:

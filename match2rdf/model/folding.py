@@ -10,8 +10,8 @@ from match2rdf.model.alignment import Alignment
 class Folding:
     """How far each stretch of the unfolded score lies behind its place on the page.
 
-    The file's sections tell that where it has five-field ones. Otherwise the passes in the
-    anchors do. Rests that end a first ending cannot be seen then, and are not counted.
+    The file's sections tell that where it has five-field ones. Otherwise an edition does, or the
+    passes in the anchors. Rests that end a first ending cannot be seen then, and are not counted.
     """
 
     def __init__(self, alignment: Alignment) -> None:
@@ -38,8 +38,13 @@ _ROUNDING = Decimal("0.01")
 
 
 def _steps_from_passes(alignment: Alignment) -> list[tuple[Decimal, Decimal]]:
+    printed = alignment.edition.notes if alignment.edition and alignment.edition.document else {}
     timed = sorted(
-        (note.onset, note.offset, alignment.written_notes[id][0])
+        (
+            note.onset,
+            note.offset,
+            printed[id].note if id in printed else alignment.written_notes[id][0],
+        )
         for id, note in alignment.score_notes.items()
         if note.onset is not None and note.offset is not None
     )

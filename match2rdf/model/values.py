@@ -39,9 +39,11 @@ def whole_if_possible(number: Decimal) -> Number:
     return whole if whole == number else number
 
 
-def plain(number: Number, decimals: int = 0) -> str:
+def plain(number: Number | float, decimals: int = 0) -> str:
     """Print a number exactly, without an exponent, with at least `decimals` places."""
-    whole, _, fraction = format(number, "f" if isinstance(number, Decimal) else "d").partition(".")
+    whole, _, fraction = (
+        f"{number if isinstance(number, Decimal) else Decimal(str(number)):f}".partition(".")
+    )
     fraction = fraction.rstrip("0").ljust(decimals, "0")
     if not number:
         whole = "0"

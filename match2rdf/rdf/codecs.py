@@ -132,8 +132,8 @@ def _lower_spelling(node: Node, required: bool) -> Spelling | None:
     step = node.one("step", _STEP, required)
     if step is None:
         return None
-    alter, octave = (node.one(name, nodes.INTEGER, step != REST) for name in ("alter", "octave"))
-    return Spelling(step, alter, octave)
+    alter = node.one("alter", _ALTER, step != REST)
+    return Spelling(step, alter, node.one("octave", nodes.INTEGER, step != REST))
 
 
 SPELLING = Codec(("step", "alter", "octave", "midiPitch"), _lift_spelling, _lower_spelling)
@@ -178,6 +178,7 @@ def _ranged(low: int, high: int) -> Type[int]:
 
 
 _MODE = nodes.one_of("major", "minor", "major/minor")
+_ALTER = _ranged(-3, 3)
 _FIFTHS = _ranged(-18, 19)
 _COUNT = _ranged(0, 10**40)
 

@@ -39,7 +39,6 @@ from match2rdf.rdf.nodes import (
     label,
     one_of,
 )
-from match2rdf.rdf.vocabulary import DCTERMS
 
 if TYPE_CHECKING:
     from pyoxigraph import Quad
@@ -52,17 +51,6 @@ _CONTEXT = {"Score", "WrittenNote", "Performance"}
 _VERSION = one_of(*Version)
 _METHOD = one_of(*get_args(LinkMethod))
 _MOST_PROBLEMS = 200
-
-_ROWS = [row for rows in (*table.NOTES.values(), *table.STATEMENTS.values()) for row in rows]
-_OTHER_PROPERTIES = """
-    a alignment order scoreNote performanceNote score performance name version versionInferred
-    beatDecimals tickDecimals pointerComma assumedClockUnits assumedClockRate importedFrom edition
-    meiNote meiMeasure linkMethod inScore declaredBy writtenNote pass voice staff concept item
-    section omittedIn seconds startSeconds endSeconds scoreNoteCount
-"""
-KNOWN_PROPERTIES = frozenset(
-    [*_OTHER_PROPERTIES.split(), *table.HEADER, *(n for row in _ROWS for n in row.codec.names)]
-)
 
 
 def lower(quads: Iterable["Quad"], file: str | None = None) -> list[Alignment]:
@@ -80,7 +68,7 @@ def lower(quads: Iterable["Quad"], file: str | None = None) -> list[Alignment]:
         more = len(problems) - _MOST_PROBLEMS
         rest = [Problem(f"and {count(more, 'more problem')}", file)] * (more > 0)
         raise MatchError(problems[:_MOST_PROBLEMS] + rest)
-    if left := nodes.left_out([*KNOWN_PROPERTIES, DCTERMS + "conformsTo"]):
+    if left := nodes.left_out():
         names = ", ".join(sorted(left)[:8]) + ", ..." * (len(left) > 8)
         warn(f"left out {count(left.total(), 'triple')} that no line states ({names})", file)
     return sorted(alignments, key=lambda alignment: (alignment.name, str(alignment.iri)))
@@ -94,11 +82,12 @@ def _sort_nodes(nodes: Nodes) -> tuple[list[Node], dict[Any, list[tuple[Node, st
         classes = node.classes
         kinds = sorted(classes & _CLASSES.keys())
         if "Alignment" in classes:
-            roots.append(node.visit())
+            roots.append(node.visit(table.PROPERTIES["Alignment"]))
         elif classes & _CONTEXT:
-            node.visit()
+            node.visit(table.PROPERTIES[min(classes & _CONTEXT)])
         elif len(kinds) == 1:
-            lines[node.visit().one("alignment", NODE, True)].append((node, kinds[0]))
+            node.visit(table.PROPERTIES[_CLASSES[kinds[0]].__name__])
+            lines[node.one("alignment", NODE, True)].append((node, kinds[0]))
         elif kinds:
             node.refuse(f"has the rdf:type match:{' and match:'.join(kinds)}; keep one")
         elif "order" in node.values or "Link" in classes:
@@ -168,7 +157,11 @@ class _Lowering:
         for position, statement in enumerate(statements):
             if isinstance(statement, Info):
                 value = values.pop(table.header_property(statement.key) or "", None)
-                if value not in (None, "-"):
+                if value not in (None, "-") and statement.value not in (None, value):
+                    self.root.refuse(
+                        f"states its {statement.key}, and so does that line's match:value"
+                    )
+                elif value not in (None, "-"):
                     statements[position] = replace(statement, value=value)
         new = [
             Info(table.VERSION_KEY if name == "version" else name, value)
@@ -221,10 +214,15 @@ class _Lowering:
         node = link.nodes.node(term)
         if not declares:
             if node.values.keys() <= {"id"}:
-                node.visit()
+                node.visit({"id"})
             return node.one("id", TEXT, True)
         if (kind, term) not in self.notes:
-            note = self.notes[kind, term] = kind(**self._values(node.visit(), table.NOTES[kind]))
+            note = self.notes[kind, term] = kind(**self._values(node, table.NOTES[kind]))
+            node.visit(table.PROPERTIES[kind.__name__])
+            if "adjustedOffsetTicks" in node.values and node.values.keys() & {"channel", "track"}:
+                node.refuse(
+                    "has a match:adjustedOffsetTicks and a channel or track; no line has both"
+                )
             if kind is ScoreNote and (mei_note := node.one("meiNote", IRI)):
                 method = cast(LinkMethod, node.one("linkMethod", _METHOD) or "id")
                 self.edition_notes[note.id] = EditionNote(

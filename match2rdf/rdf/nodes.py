@@ -1,7 +1,7 @@
 """A graph sorted by subject, with typed access to each node's values."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Set
 from decimal import Decimal, InvalidOperation
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
@@ -95,7 +95,8 @@ class Nodes:
         self.file = file
         self.problems: list[Problem] = []
         self.graph: dict[Any, dict[str, list[Any]]] = {}
-        self.visited: set[Any] = set()
+        self.visited: dict[Any, Set[str]] = {}
+        """The properties that are accounted for on each node."""
         self.read: dict[Type[Any], dict[Any, Any]] = {}
         names: dict[Any, str] = {}
         terms: dict[Any, Any] = {}
@@ -117,15 +118,19 @@ class Nodes:
     def node(self, term: Any) -> "Node":
         return Node(self, term, self.graph.get(term, {}))
 
-    def left_out(self, known: Iterable[str]) -> Counter[str]:
+    def left_out(self) -> Counter[str]:
         """Count by predicate the triples that no visited node has accounted for."""
-        known = set(known)
         counts: Counter[str] = Counter()
         for term, values in self.graph.items():
-            names = values.keys() - known if term in self.visited else values
-            for name in names:
+            for name in values.keys() - self.visited.get(term, ()):
                 counts[label(name)] += len(set(values[name]))
         return counts
+
+
+def owners_of(triples: Iterable[Any]) -> dict[Any, Any]:
+    """The alignment that each node is part of. An alignment is part of itself."""
+    owners = {t.subject: t.object for t in triples if t.predicate.value == f"{MATCH}alignment"}
+    return owners | {owner: owner for owner in owners.values()}
 
 
 def _name(iri: str) -> str:
@@ -153,8 +158,8 @@ class Node:
         iris = [getattr(term, "value", "") for term in self.values.get("a", ())]
         return {iri.removeprefix(MATCH) for iri in iris if iri.startswith(MATCH)}
 
-    def visit(self) -> "Node":
-        self.nodes.visited.add(self.term)
+    def visit(self, properties: Set[str]) -> "Node":
+        self.nodes.visited[self.term] = properties
         return self
 
     def refuse(self, what: str) -> None:

@@ -33,6 +33,7 @@ from match2rdf.rdf.codecs import (
     number,
     text,
 )
+from match2rdf.rdf.vocabulary import DCTERMS
 
 
 class Row(NamedTuple):
@@ -174,3 +175,30 @@ def header_property(key: str) -> str | None:
 def fits_header(name: str, value: object) -> bool:
     """Whether a value has the type that a property of the alignment takes."""
     return value is None or isinstance(value, str) != (name in _NUMBER_KEYS)
+
+
+_OTHERS = {
+    "Alignment": f"""{DCTERMS}conformsTo {" ".join(HEADER)} name score performance version
+        versionInferred beatDecimals tickDecimals pointerComma assumedClockUnits assumedClockRate
+        importedFrom edition""",
+    "Score": "",
+    "WrittenNote": "id inScore",
+    "Performance": "alignment",
+    "ScoreNote": """alignment declaredBy writtenNote pass voice staff concept omittedIn meiNote
+        meiMeasure linkMethod""",
+    "PerformanceNote": "alignment declaredBy",
+    "Info": "item",
+    "ScoreProperty": "item",
+    "Section": "concept startSeconds endSeconds scoreNoteCount meiMeasure",
+    "OmittedSection": "concept meiMeasure",
+    "Link": "scoreNote performanceNote concept section",
+    "TimeAnnotation": "concept seconds",
+    "PedalEvent": "seconds",
+}
+
+PROPERTIES = {name: {"a", *others.split()} for name, others in _OTHERS.items()}
+"""All that lifting may say of each class: the rows above, and what `lift` adds."""
+for _kind, _rows in {**NOTES, **STATEMENTS}.items():
+    _names = PROPERTIES.setdefault(_kind.__name__, {"a"})
+    _names.update(name for row in _rows for name in row.codec.names)
+    _names.update(("alignment", "order") if _kind in STATEMENTS else ())

@@ -44,6 +44,10 @@ def _conflicts(alignment: Alignment) -> Iterator[Problem]:
                     )
 
 
+def _ends(link: Link) -> tuple[str | None, str | None]:
+    return link.score_id, link.performance_id
+
+
 def _on(link: Link) -> str:
     return "on an earlier line" if link.line is None else f"on line {link.line}"
 
@@ -54,11 +58,11 @@ class _Mending:
         self.changes = 0
         self.made_pointers = False
         self.seen: dict[Link, Link] = {}
-        # The line that keeps each declaration. An ornament has no form with a pointer.
+        # The line that keeps each declaration.
         self.score: dict[str, Link] = {}
         self.played: dict[str, Link] = {}
-        rank = {LinkKind.ORNAMENT: 0, LinkKind.DELETION: 2, LinkKind.INSERTION: 2}
-        for link in sorted(alignment.links, key=lambda link: rank.get(link.kind, 1)):
+        rank = {LinkKind.ORNAMENT: 1, LinkKind.DELETION: 2, LinkKind.INSERTION: 2}
+        for link in sorted(alignment.links, key=lambda link: rank.get(link.kind, 0)):
             if isinstance(link.score, ScoreNote):
                 self.score.setdefault(link.score.id, link)
             if isinstance(link.performance, PerformanceNote):
@@ -78,7 +82,9 @@ class _Mending:
             if not isinstance(note, ScoreNote | PerformanceNote) or keepers[note.id] is link:
                 continue
             what = f"{side} note {note.id}, which is declared {_on(keepers[note.id])}"
-            if link.kind in (LinkKind.DELETION, LinkKind.INSERTION):
+            if link.kind in (LinkKind.DELETION, LinkKind.INSERTION) or _ends(link) == _ends(
+                keepers[note.id]
+            ):
                 self._report(link, f"dropped the {link.kind.lower()} of {what}")
                 return None
             self._report(link, f"now points at {what}")

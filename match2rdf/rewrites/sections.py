@@ -24,7 +24,9 @@ def find_attempts(alignment: Alignment) -> Alignment:
         return alignment
     sections = propose_attempts(alignment)
     if not sections:
-        inform("no attempts were added, as the player never jumps back", alignment.file)
+        has_virtual = any(link.kind is LinkKind.VIRTUAL_SCORE for link in alignment.links)
+        why = "the player never jumps back" if has_virtual else "no score note is played twice"
+        inform(f"no attempts were added, as {why}", alignment.file)
         return alignment
     inform(f"added a section for each of {count(len(sections), 'attempt')}", alignment.file)
     return admitting_extension(alignment.with_statements(place(alignment.statements, sections)))

@@ -6,6 +6,7 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
+from match2rdf.match.entries import parse_value
 from match2rdf.model import (
     Alignment,
     Info,
@@ -66,9 +67,11 @@ class _Move:
         notes = [n for n in alignment.score_notes.values() if n.onset is not None]
         self.at = {(note.measure, note.onset): note for note in reversed(notes)}
         self.first = min(notes, key=lambda note: note.onset or 0, default=None)
-        self.stated: dict[str, Any] = {}
+        self.opening: dict[str, Any] = {}
+        """What the score properties state from the first note on."""
         for line in alignment.score_properties:
-            self.stated.setdefault(_RENAMED.get(line.key, line.key), line.value)
+            if self.first is None or line.onset <= (self.first.onset or 0):
+                self.opening.setdefault(_RENAMED.get(line.key, line.key), line.value)
 
     def header(self) -> Iterator[Info]:
         yield Info("matchFileVersion", str(self.version))
@@ -98,17 +101,21 @@ class _Move:
         key = _RENAMED.get(info.key, info.key)
         if key == "matchFileVersion":
             return None
-        unplaced = key in _SIGNATURES and isinstance(info.value, str)  # A list of signatures.
-        if key not in _SCORE_KEYS or info.value is None or unplaced:
+        if key not in _SCORE_KEYS or info.value is None:
             return replace(info, key=key)
-        if key not in self.stated:
+        value, is_list = info.value, key in _SIGNATURES and isinstance(info.value, str)
+        if is_list:
+            value = parse_value(key, str(value).strip("[]").partition(",")[0]) or value
+            self.losses["signature list", "left in the header; only the first has a place"] += 1
+        if key not in self.opening:
             first = self.first
             measure, onset = (first.measure, first.onset) if first else (1, Decimal(0))
-            line = ScoreProperty(key, info.value, measure or 0, onset or Decimal(0))
-            self.moved.append(self._property(line))
-        elif self.stated[key] != info.value:
-            self.losses["header line", f"dropped, as a line in the score states the {key}"] += 1
-        return None
+            self.moved.append(
+                self._property(ScoreProperty(key, value, measure or 0, onset or Decimal(0)))
+            )
+        elif self.opening[key] != value:
+            self.losses["header line", f"dropped, as the score opens with another {key}"] += 1
+        return info if is_list else None
 
     def _property(self, line: ScoreProperty) -> Statement:
         key = _RENAMED.get(line.key, line.key)

@@ -53,6 +53,11 @@ def load(
         raise UsageError("the store is also an input", os.fspath(store))
     destination: Destination = OnServer(str(store)) if is_url(store) else OnDisk(Path(store))
     try:
+        if options.edition is not None:
+            from match2rdf.edition import save_for_publishing
+
+            beside = Path() if is_url(store) else Path(store).parent
+            save_for_publishing(Path(options.edition), beside, options.max_size)
         return _load(items, destination, os.fspath(store), options, workers)
     finally:
         destination.close()
@@ -97,6 +102,9 @@ def _load(
         for graph in graphs:
             if holders[graph.iri] and options.base:
                 warn(f"it replaces <{graph.iri}>, which another file was loaded as", item.file)
+                for other, record in list(records.items()):
+                    if other != key and graph.iri in record.graphs:
+                        destination.record(other, record._replace(fingerprint=""))
             destination.put(graph)
         holders.update(new)
         destination.record(key, Record(fingerprint, new))

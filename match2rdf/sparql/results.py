@@ -116,7 +116,10 @@ def csv_lines(columns: Sequence[str], rows: Iterable[Iterable[Any]]) -> Iterator
         )
 
 
-def _binding(term: Any) -> dict[str, str]:
+def _binding(term: Any) -> dict[str, Any]:
+    if isinstance(term, ox.Triple):
+        parts = zip(("subject", "predicate", "object"), map(_binding, term), strict=True)
+        return {"type": "triple", "value": dict(parts)}
     if not isinstance(term, ox.Literal):
         kind = "uri" if isinstance(term, ox.NamedNode) else "bnode"
         return {"type": kind, "value": getattr(term, "value", str(term))}

@@ -21,6 +21,7 @@ from match2rdf.options import PathLike, ReadOptions
 from match2rdf.problems import MatchError, Problem, UsageError
 from match2rdf.rdf.iris import identify
 from match2rdf.rdf.lift import lift
+from match2rdf.rdf.nodes import owners_of
 from match2rdf.rdf.vocabulary import PREFIXES
 from match2rdf.reading import read_source
 from match2rdf.sparql.results import Answer, Rows
@@ -80,8 +81,8 @@ def _run(
 ) -> Answer:
     given: list[Any] = [inputs] if isinstance(inputs, Alignment) else as_list(inputs)
     if any(isinstance(i, str) and re.match("(?i)https?://", i) for i in given):
-        if len(given) > 1:
-            raise UsageError("an endpoint must be the only input")
+        if len(given) > 1 or options != ReadOptions():
+            raise UsageError("an endpoint must be the only input, and takes no options for reading")
         return _ask_endpoint(found, given[0], terms)
     paths = [i for i in given if not isinstance(i, Alignment)]
     if len(given) == len(paths) == 1 and options == ReadOptions() and is_store(Path(paths[0])):
@@ -120,7 +121,13 @@ def _load(options: ReadOptions, found: Query, item: Input, source: Source) -> by
         return _as_trig(read_source(source, item.name, options), found)
     # RDF is queried as it stands, with whatever else its owner has put in it.
     stated = list(quads(source, format.name, options.base, fresh_blank_nodes=True))
-    everything = [*(ox.Quad(*quad.triple) for quad in stated), *stated * _uses_graphs(found)]
+    everything = [ox.Quad(*quad.triple) for quad in stated]
+    if _uses_graphs(found):
+        owners = owners_of(stated)
+        for quad in stated:
+            is_named = not isinstance(quad.graph_name, ox.DefaultGraph)
+            graph = quad.graph_name if is_named else owners.get(quad.subject)
+            everything += [ox.Quad(quad.subject, quad.predicate, quad.object, graph)] * bool(graph)
     return ox.serialize(everything, format=ox.RdfFormat.TRIG) or b""
 
 

@@ -17,7 +17,7 @@ from match2rdf import resources
 from match2rdf.files.guards import check_query, without_text
 from match2rdf.files.sources import Source
 from match2rdf.options import PathLike
-from match2rdf.problems import MatchError, UsageError, excerpt, warn
+from match2rdf.problems import MatchError, UsageError, as_utf8, excerpt, warn
 from match2rdf.rdf.vocabulary import PREFIXES, XSD
 
 Parameters = Mapping[str, object]
@@ -50,12 +50,12 @@ class Query:
         listed = re.search(r"(?m)^# Bound early: (.*)", self.text)
         return not self.is_named or (listed is not None and name in listed[1].split())
 
-    def check(self) -> list[str] | None:
+    def check(self, base: str | None = None) -> list[str] | None:
         """Raise a MatchError that shows a syntax error. Gives the columns of a SELECT."""
         check_query(self.text, self.name)
         try:
             # With the word misspelled, a query that has a SERVICE call cannot make it.
-            result = Store().query(misspelling_service(self.text), prefixes=PREFIXES)
+            result = Store().query(misspelling_service(self.text), base_iri=base, prefixes=PREFIXES)
         except SyntaxError as error:
             if "service" in self.text.lower():
                 return None
@@ -153,7 +153,7 @@ def find_query(given: PathLike) -> Query:
         near = get_close_matches(text, named, 1)
         advice = f"did you mean {near[0]}?" if near else "--list shows them"
         raise UsageError(f"`{excerpt(text)}` is neither a named query, a file nor SPARQL; {advice}")
-    return Query("<query>", text.encode(errors="replace").decode())
+    return Query("<query>", as_utf8(text))
 
 
 def terms_of(parameters: Parameters, columns: Iterable[str] | None) -> dict[str, Any]:

@@ -13,6 +13,8 @@ from match2rdf.validation.findings import Level, Result
 Engine = Literal["native", "pyshacl"]
 
 _LEVELS: dict[str, Level] = {f"{SH}Warning": "warning", f"{SH}Info": "info"}
+_LONG_DECIMAL = re.compile(r"(\.[0-9]{18})[0-9]+(?=[ ,\"])")
+"""XML Schema lets an engine stop at 18 places, and the native one calls more malformed."""
 _IRI = re.compile(r"<[^<>]*>")
 
 
@@ -20,6 +22,7 @@ def run(engine: Engine, data: str, shapes: str) -> list[Result]:
     """Validate Turtle against Turtle. pySHACL steps in where the native engine cannot run."""
     if engine not in ("native", "pyshacl"):
         raise UsageError(f"the engine must be native or pyshacl, not `{engine}`")
+    data = _LONG_DECIMAL.sub(r"\1", data)
     if engine == "native":
         try:
             return list(_native(data, shapes))

@@ -18,6 +18,7 @@ from match2rdf.options import PathLike, ReadOptions
 from match2rdf.problems import MatchError, Problem, excerpt, notices_to, notify
 from match2rdf.rdf.iris import identify
 from match2rdf.rdf.lift import lift
+from match2rdf.rdf.nodes import owners_of
 from match2rdf.rdf.vocabulary import MATCH, SH, shorten
 from match2rdf.reading import read_source
 from match2rdf.validation import engines, places
@@ -106,31 +107,42 @@ def _check_graph(
     engine: Engine,
     own: str,
 ) -> list[Finding]:
-    triples = [quad.triple for quad in graph]
+    stated = list(graph)
+    triples = [quad.triple for quad in stated]
     data = _as_ntriples(triples)
-    if f"<{MATCH}" in data:
-        files: Sequence[str] = GRAPH_SHAPES
-        if f"<{MATCH}Alignment>" not in data and f"<{MATCH}alignment>" not in data:
-            raise MatchError("the graph holds no match:Alignment", file)
-    elif re.search(r"purl\.org/ontology/mo/|c4dm/timeline\.owl|meld\.linkedmusic\.org", data):
-        files = MELD_SHAPES
-    else:
-        raise MatchError("the graph holds neither an alignment nor a MELD document", file)
+    if f"<{MATCH}" not in data:
+        if not re.search(r"purl\.org/ontology/mo/|c4dm/timeline\.owl|meld\.linkedmusic\.org", data):
+            raise MatchError("the graph holds neither an alignment nor a MELD document", file)
+        return _findings(engines.run(engine, data, _shapes(MELD_SHAPES, own)), file, locate)
+    if f"<{MATCH}Alignment>" not in data and f"<{MATCH}alignment>" not in data:
+        raise MatchError("the graph holds no match:Alignment", file)
     is_merged = not own and data.count(f"<{MATCH}Alignment> .") > 1
     parts = map(_as_ntriples, _by_alignment(triples)) if is_merged else [data]
-    results = [
-        result for part in parts for result in engines.run(engine, part, _shapes(files, own))
-    ]
+    results = [r for part in parts for r in engines.run(engine, part, _shapes(GRAPH_SHAPES, own))]
+    if not any(result.severity == "violation" for result in results):
+        results += _renewed(stated, file, engine)
     return _findings(results, file, locate)
+
+
+def _renewed(graph: Sequence[Any], file: str | None, engine: Engine) -> Iterator[Result]:
+    """Some rules rest on derived values, which an edit leaves behind. Try fresh ones too."""
+    from match2rdf.rdf.lower import lower
+    from match2rdf.rdf.syntaxes import quads_of
+
+    triples = {quad.triple for quad in graph}
+    with notices_to(lambda _: None):
+        alignments = lower(graph, file)
+    for alignment in alignments:
+        if not all(quad.triple in triples for quad in quads_of(alignment)):
+            yield from engines.run(engine, "".join(lift(alignment)), _shapes(GRAPH_SHAPES, ""))
 
 
 def _by_alignment(triples: Sequence[Any]) -> Iterable[list[Any]]:
     """Split a merged graph, or each alignment's SPARQL constraints would scan all the others."""
-    owners = {t.subject: t.object for t in triples if t.predicate.value == f"{MATCH}alignment"}
+    owners = owners_of(triples)
     parts: dict[Any, list[Any]] = {owner: [] for owner in [*owners.values(), None]}
     for triple in triples:
-        owner = owners.get(triple.subject, triple.subject)
-        parts[owner if owner in parts else None].append(triple)
+        parts[owners.get(triple.subject)].append(triple)
     return parts.values()
 
 

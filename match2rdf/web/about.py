@@ -87,9 +87,11 @@ class About:
                     key,
                     'must be "FILE" or { file = "FILE", iri = "IRI" }; quote a key with dots',
                 )
-            editions[key] = EditionChoice(Path(path).parent / entry["file"], entry.get("iri"))
+            editions[key] = EditionChoice(
+                Path(path).absolute().parent / entry["file"], entry.get("iri")
+            )
         return cls(
-            title=next(iter(texts("title", most=1)), cls.title),
+            title="".join(texts("title", most=1)) or cls.title,
             description=next(iter(texts("description", most=1)), None),
             creators=texts("creator"),
             license=next(iter(texts("license", "licence", most=1)), None),

@@ -11,6 +11,7 @@ from markupsafe import Markup
 from match2rdf.files.sources import extension
 from match2rdf.files.targets import refuse_overwriting, write_bytes
 from match2rdf.model import Alignment
+from match2rdf.model.edition import element
 from match2rdf.options import PathLike, ReadOptions
 from match2rdf.problems import UsageError
 from match2rdf.rdf.iris import identify
@@ -67,6 +68,7 @@ class Picture:
         data = {
             **vars(scene),
             "rolls": [asdict(roll) | {"row": roll.row} for roll in rolls(scene)],
+            "omitted": _omitted_measures(self.alignment),
             "margins": [LEFT, RIGHT],
             "labels": {kind: look.label for kind, look in looks.items()},
         }
@@ -100,6 +102,18 @@ class Picture:
         return f'<iframe {frame} srcdoc="{html.escape(self.html)}"></iframe>'
 
 
+def _omitted_measures(alignment: Alignment) -> list[str]:
+    """The xml:ids of the notes in the measures that omitted sections span."""
+    links = alignment.edition
+    if links is None or links.document is None:
+        return []
+    spanned = {
+        iri for s in alignment.omitted_sections for iri in links.spans.get((s.start, s.end), ())
+    }
+    measures = (m for m in links.document.measures if element(links.iri, m.id) in spanned)
+    return [note.id for measure in measures for note in measure.notes]
+
+
 def plot(
     source: Alignment | PathLike,
     target: PathLike | None = None,
@@ -107,9 +121,8 @@ def plot(
 ) -> Picture:
     """Draw an alignment or a file, and save the picture if there is a target."""
     if not isinstance(source, Alignment):
-        refuse_overwriting(
-            [Path(source), *options.side_files], [None if target is None else Path(target)]
-        )
+        outputs = [] if target is None else [None if target == "-" else Path(target)]
+        refuse_overwriting([Path(source), *options.side_files], outputs)
         source = read(source, options)
     picture = Picture(identify(source))
     if target is not None:

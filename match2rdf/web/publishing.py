@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 
 from match2rdf.batch import Workers
 from match2rdf.files.targets import below, write_bytes
-from match2rdf.inputs import Inputs, discover
+from match2rdf.inputs import MANIFEST, Inputs, discover
 from match2rdf.options import PathLike, ReadOptions, WriteOptions
 from match2rdf.problems import MatchError, Problem, UsageError, count, inform, warn
 from match2rdf.rdf import iris
@@ -18,9 +18,6 @@ from match2rdf.validation.findings import Report
 from match2rdf.web.about import About
 from match2rdf.web.entries import Site
 from match2rdf.web.site import build
-
-MANIFEST = ".match2rdf-site.json"
-"""Lists the files that publishing wrote, which alone it may replace or delete."""
 
 
 def publish(
@@ -120,7 +117,17 @@ def _update(folder: Path, built: Path, files: Mapping[str, str]) -> None:
         for parent in path.relative_to(folder).parents[:-1]:
             with suppress(OSError):  # It is not empty.
                 (folder / parent).rmdir()
-    _write_manifest(folder, files)
+    edited = {
+        name: ours[name]
+        for name in ours
+        if name not in files and present[name] not in (None, ours[name])
+    }
+    for name in edited:
+        warn(
+            "it is no longer part of the site, but was changed, so it stays",
+            str(below(folder, name)),
+        )
+    _write_manifest(folder, {**files, **edited})
     kept = len(files) - len(changed)
     inform(
         f"{count(len(changed), 'file')} written, {kept:,} unchanged, {len(stale):,} removed",

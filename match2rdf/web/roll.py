@@ -66,14 +66,15 @@ class Roll:
         unit = 10.0 ** floor(log10(least))
         step = next(unit * factor for factor in (1, 2, 5, 10) if unit * factor >= least)
         for n in range(ceil(self.first / step), floor(self.last / step) + 1):
-            yield f"{n * step:g} s", self.x(n * step)
+            if self.x(n * step) < self.width - _TICK_ROOM - RIGHT:
+                yield f"{n * step:g} s", self.x(n * step)
 
     def measures(self, notes: Sequence[Note]) -> Iterator[tuple[str, float]]:
         current, free = None, 0.0
         for note in sorted(notes, key=lambda note: note.start):
             if note.measure not in (None, current):
                 current = note.measure
-                if self.x(note.start) >= free:
+                if free <= self.x(note.start) < self.width - _TICK_ROOM - RIGHT:
                     free = self.x(note.start) + _TICK_ROOM
                     yield f"m. {current}", self.x(note.start)
 

@@ -48,7 +48,7 @@ def _answer(request: dict[str, Any]) -> int:
         r"\\(?:u|U0000)00([4-7][0-9A-Fa-f])", lambda e: chr(int(e[1], 16)), query.text
     )
     hidden = unescaped.lower().count("service") > query.text.lower().count("service")
-    if hidden or query.check() is None:
+    if hidden or query.check(request["base"]) is None:
         print(
             "the query has a SERVICE call or a syntax error; this server calls no others",
             file=sys.stderr,

@@ -38,6 +38,7 @@ def _list(context: click.Context, _: click.Parameter, wanted: bool) -> None:
     "--param",
     "given",
     metavar="COLUMN=VALUE",
+    type=shared.TEXT,
     multiple=True,
     help="Fix the value of a result column.",
 )

@@ -41,13 +41,17 @@ def read(source: Source, options: ReadOptions) -> list[Alignment]:
     pointing = defaultdict(list)
     for element in root.iter("{*}note", "{*}chord"):
         pointing[element.get("when", "").lstrip("#")].append(element.get(XML_ID, ""))
-    alignments = [_Recording(r, by_id, pointing, source.file).alignment() for r in recordings]
-    if options.edition is not None or root.find(".//{*}note") is None:
+    found = [_Recording(recording, by_id, pointing, source.file) for recording in recordings]
+    alignments = [recording.alignment() for recording in found]
+    if root.find(".//{*}note") is None:
         return alignments
     edition = edition_from(source, name_of(Path((source.path or Path("edition")).name)))
     iri = options.edition_iri or (options.base and iris.below(options.base, edition.name))
     return [
-        link(a, edition, iri and iri.removesuffix("#")) if a.score_notes else a for a in alignments
+        link(alignment, edition, iri and iri.removesuffix("#"), recording.printed)
+        if alignment.score_notes
+        else alignment
+        for alignment, recording in zip(alignments, found, strict=True)
     ]
 
 
@@ -62,6 +66,8 @@ class _Recording:
         self.whens = list(recording.iter("{*}when"))
         self.by_id, self.pointing, self.file = by_id, pointing, file
         self.rows = Rows("mei", file)
+        self.printed: dict[str, str] = {}
+        """The xml:id that each anchor stands for."""
         self.pedals: list[PedalEvent] = []
         self.times: dict[Element, Decimal] = {}
         self.notices: Counter[str] = Counter()
@@ -143,10 +149,12 @@ class _Recording:
         if targets is None or (not targets and pitch is None and velocity is None):
             self.notices["left out, marking no note"] += 1
             return
-        stated = [
-            (e.get("label", ""), e.text or "") for e in when.iterfind("{*}extData[@type='link']")
+        stated = when.findall("{*}extData[@type='link']")
+        anchors = [(e.get("label", ""), e.text or "") for e in stated] or [
+            (id, "") for id in targets
         ]
-        anchors = stated or [(target, "") for target in targets]
+        self.printed |= {id: id for id in targets if not stated}
+        self.printed |= {e.get("label", ""): unquote(e.get("corresp", "")[1:]) for e in stated}
         # With a pitch, it is one key. Without, it is a moment at which each of its notes is struck.
         groups = [anchors] if pitch is not None or not anchors else [[anchor] for anchor in anchors]
         for group in groups:

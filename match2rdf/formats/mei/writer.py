@@ -77,13 +77,12 @@ def _add_recording(performance: Element, alignment: Alignment) -> None:
                 _child(when, "extData", value, type=name)
         # @data names the printed notes. These keep each anchor, with its pass and attributes.
         for entry in own:
-            _child(
-                when,
-                "extData",
-                "\t".join(entry.attributes) or None,
-                type="link",
-                label=str(entry.score_id),
+            anchor = str(entry.score_id)
+            data = _child(
+                when, "extData", "\t".join(entry.attributes) or None, type="link", label=anchor
             )
+            if anchor in targets:
+                data.set("corresp", "#" + targets[anchor].note.partition("#")[2])
     for event in alignment.pedal_events:
         time = _milliseconds(clock.seconds(event.tick))
         when = _child(recording, "when", absolute=time, abstype="smil", type=event.pedal)

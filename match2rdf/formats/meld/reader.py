@@ -15,7 +15,7 @@ from match2rdf.formats.rdf import quads
 from match2rdf.formats.rows import Rows
 from match2rdf.model import Alignment, EditionLinks, PerformanceNote, ScoreNote, Spelling
 from match2rdf.options import ReadOptions
-from match2rdf.problems import MatchError, count, excerpt, warn
+from match2rdf.problems import MatchError, NoAlignment, count, excerpt, warn
 from match2rdf.rdf.iris import DEFAULT_BASE
 from match2rdf.rdf.vocabulary import shorten
 
@@ -46,7 +46,7 @@ def read(source: Source, options: ReadOptions) -> list[Alignment]:
                 velocities[key] += said.get("oa:bodyValue", ())
     if not timelines:
         message = "this MELD document has no instants; give the timeline document that it links to"
-        raise MatchError(message, source.file)
+        raise NoAlignment(message, source.file)
     return [
         _alignment(graph, timeline, instants, velocities, source.file)
         for timeline, instants in timelines.items()

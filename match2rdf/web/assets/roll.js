@@ -45,6 +45,14 @@ function filter() {
   return (line) => kinds.has(line.kind) && (section === "" || line.sections.includes(+section));
 }
 
+// A score note within the chosen attempt's beats that the attempt does not play.
+function isMissed(note) {
+  const section = $("attempt").value, band = bands[section];
+  if (!band?.seconds || note.roll !== score) return false;
+  const isInside = note.start >= band.beats[0] && note.start < band.beats[1];
+  return isInside && !note.lines.some((line) => line.sections.includes(+section));
+}
+
 // ---- Drawing
 
 function drawAxes(layer) {
@@ -53,7 +61,7 @@ function drawAxes(layer) {
     if (note.measure === null || note.measure === measure) continue;
     measure = note.measure;
     const at = round(x(score, note.start));
-    if (at < Math.max(free, LEFT) || at > width) continue;
+    if (at < Math.max(free, LEFT) || at > width - 56) continue;
     free = at + 52;
     add(layer, "path", { class: "grid", d: `M${at} ${score.top - 14}V${score.bottom}` });
     add(layer, "text", { x: at + 3, y: score.top - 5 }, `m. ${measure}`);
@@ -62,6 +70,7 @@ function drawAxes(layer) {
   const step = unit * [1, 2, 5, 10].find((factor) => unit * factor >= least);
   for (let n = Math.ceil(played.from / step), most = n + 200; n * step <= played.to && n < most; n++) {
     const at = round(x(played, n * step));
+    if (at > width - 56) break;
     add(layer, "path", { class: "frame", d: `M${at} ${played.bottom}v5` });
     add(layer, "text", { x: at + 3, y: played.bottom + 16 }, `${+(n * step).toFixed(3)} s`);
   }
@@ -107,7 +116,7 @@ function drawNotes(layer, notes, shown) {
       extend(style, `M${left} ${top}h${size}v${roll.row}h${-size}z`);
     }
     if (marks > MOST_MARKS) continue;
-    if (note.kind === "Deletion") extend("mark Deletion", `M${left + 2} ${middle - 4}l8 8m0-8l-8 8`);
+    if (note.kind === "Deletion" || isMissed(note)) extend("mark Deletion", `M${left + 2} ${middle - 4}l8 8m0-8l-8 8`);
     else if (note.kind === "Insertion") extend("mark Insertion", `M${left - 10} ${middle}h8m-4-4v8`);
     else if (roll === played && note.lines.some((line) => line.isWrong)) {
       extend("mark wrong", `M${left - 6} ${middle}a8 8 0 1 0 16 0a8 8 0 1 0-16 0`);
@@ -321,7 +330,8 @@ addEventListener("hashchange", () => openFragment());
 addEventListener("resize", redraw);
 
 // The engraved notes are tinted by how often they were struck, through all passes.
-const strokes = new Map(), firstOf = new Map();
+const strokes = new Map(scene.omitted.filter((id) => printed.has(id)).map((id) => [id, 0]));
+const firstOf = new Map();
 for (const note of score.sorted.filter((note) => printed.has(note.printed))) {
   const isStroke = (line) => line.played && line.kind !== "Ornament" && !/reali[sz]ation/i.test(line.attributes);
   strokes.set(note.printed, (strokes.get(note.printed) ?? 0) + note.lines.filter(isStroke).length);
