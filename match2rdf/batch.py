@@ -9,6 +9,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
+from match2rdf import collector
 from match2rdf.files.sources import Input, Source
 from match2rdf.options import ReadOptions
 from match2rdf.problems import (
@@ -84,7 +85,7 @@ def raise_failures(failures: Sequence[Problem], total: int = 1) -> None:
 def _attempt(job: Job[T], item: Input, source: Source | None, options: ReadOptions) -> Outcome[T]:
     notices: list[Problem] = []
     try:
-        with notices_to(notices.append), about(item.file):
+        with notices_to(notices.append), about(item.file), collector.paused():
             return Outcome(job(item, source or open_input(item, options)), notices)
     except MatchError as error:
         return Outcome(None, notices, error)

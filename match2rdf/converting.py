@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path, PurePosixPath
 
+from match2rdf import collector
 from match2rdf.batch import Workers, each, raise_failures
 from match2rdf.files.sources import Input, Source, extension
 from match2rdf.files.targets import below, identities, refuse_overwriting, write_bytes
@@ -80,7 +81,7 @@ def _to_one(items: Sequence[Input], output: PathLike, request: _Request, workers
     """Write one output, which appears only if every input is good."""
     if len(items) == 1:
         source = open_input(items[0], request.reading)
-        with about(items[0].file):
+        with about(items[0].file), collector.paused():
             alignments = read_source(source, items[0].name, request.reading)
             format = request.format_for(source)
             if len(alignments) > 1 and not format.holds_many and _could_be_folder(output):
@@ -89,6 +90,7 @@ def _to_one(items: Sequence[Input], output: PathLike, request: _Request, workers
                     write_bytes(below(Path(output), name), [data], packed=True)
                 return
             write(alignments, output, replace(request.writing, format=format.name))
+            del alignments  # Or the collector would look through them all once it is back.
         return
     format = request.format or FORMATS["turtle"]
     failures: list[Problem] = []

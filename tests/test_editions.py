@@ -275,7 +275,7 @@ MUSICXML = """<?xml version="1.0"?>
 <note><pitch><step>D</step><octave>4</octave></pitch><duration>1</duration><voice>1</voice><type>quarter</type></note>
 <backup><duration>1</duration></backup>
 <note id="n2"><chord/><pitch><step>E</step><octave>4</octave></pitch><duration>1</duration><voice>2</voice><type>quarter</type></note>
-</measure></part></score-partwise>"""  # noqa: E501
+</measure></part></score-partwise>"""
 
 
 def test_musicxml_and_mxl_are_converted_and_saved_alike_every_time(cli, tmp_path):

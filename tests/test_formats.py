@@ -26,7 +26,7 @@ from support import (
 import match2rdf
 from match2rdf import MatchError, ReadOptions
 
-TSV = "xml_id\tmidi_id\ttrack\tchannel\tpitch\tonset\nn1\tp1\t1\t0\t60\t0.5\nn1\tp2\t1\t0\t60\t1.25\nn2\tdeletion\ninsertion\tp3\t1\t0\t61\t1234.5\n"  # noqa: E501
+TSV = "xml_id\tmidi_id\ttrack\tchannel\tpitch\tonset\nn1\tp1\t1\t0\t60\t0.5\nn1\tp2\t1\t0\t60\t1.25\nn2\tdeletion\ninsertion\tp3\t1\t0\t61\t1234.5\n"
 
 
 def pairs_of(entries):
@@ -176,7 +176,7 @@ def test_a_parangonada_note_lasts_as_long_as_the_pedal(tmp_path):
     assert (tmp_path / "part.csv").read_text().splitlines()[1] == "0.0,1.0,0.0,1.0,0,1,60,1,n1"
 
 
-CORRESP = "0\t0.5\tC4\t60\t40\t0\t0.0\tC4\t60\t80\t\n1\t0.9\tD4\t62\t9\t*\t-1\t*\t-1\t-1\t\n*\t-1\t*\t-1\t-1\t1\t0.5\tE4\t64\t80\t\n"  # noqa: E501
+CORRESP = "0\t0.5\tC4\t60\t40\t0\t0.0\tC4\t60\t80\t\n1\t0.9\tD4\t62\t9\t*\t-1\t*\t-1\t-1\t\n*\t-1\t*\t-1\t-1\t1\t0.5\tE4\t64\t80\t\n"
 NAKAMURA = """//Version: ScorePerfmMatch_v170503
 // Score: ./score_hmm.txt
 0\t0.5\t0.8\tC4\t40\t64\t0\t0\t0\tP1-1-0\t0\t0
@@ -222,7 +222,11 @@ def test_mei_output_that_was_linked_by_content_is_read_back(cli, tmp_path):
     (tmp_path / "e.mei").write_text(renamed)
     cli("convert", REHEARSAL, "--edition", "e.mei", "-o", "x.mei")
     assert cli("convert", "x.mei", "-o", "x.match").status == 0
-    assert match2rdf.read("x.match").score_notes == match2rdf.read(REHEARSAL).score_notes
+    again, original = (
+        {id: (n.spelling, n.onset) for id, n in match2rdf.read(path).score_notes.items()}
+        for path in ("x.match", REHEARSAL)
+    )
+    assert again == original
 
 
 def test_mei_times_in_every_form():

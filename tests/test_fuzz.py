@@ -19,7 +19,7 @@ def test_a_value_too_large_for_an_array():
 
 
 def test_a_time_that_no_graph_could_give_back():
-    with pytest.raises(match2rdf.MatchError, match=":2: error: .* too many digits"):
+    with pytest.raises(match2rdf.MatchError, match=r":2: error: .* too many digits"):
         match2rdf.loads("xml_id,midi_id,onset\nn,p,10e39\n")
 
 

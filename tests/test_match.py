@@ -136,7 +136,18 @@ CLEAN = text_of("info(composer,Dvo\u0161ák)", matched(1), "sustain(1,2)")
         CLEAN.rstrip().encode(),
         gzip.compress(CLEAN.encode()),
     ],
-    ids=["bom", "utf16", "utf16-no-bom", "utf32", "cp1252", "crlf", "cr", "blank", "no-last-newline", "gzip"],
+    ids=[
+        "bom",
+        "utf16",
+        "utf16-no-bom",
+        "utf32",
+        "cp1252",
+        "crlf",
+        "cr",
+        "blank",
+        "no-last-newline",
+        "gzip",
+    ],
 )
 def test_other_ways_of_saving_give_the_same_graph_and_come_back_clean(data):
     assert match2rdf.dumps(match2rdf.loads(data)) == match2rdf.dumps(match2rdf.loads(CLEAN))

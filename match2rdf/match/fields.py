@@ -1,7 +1,7 @@
 """The types of field in a match line: how each is recognised, read and spelled."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
@@ -20,6 +20,8 @@ class Field:
     expected: str
     parse: Callable[[str], Any]
     spell: Callable[[Any, Style], str]
+    at_once: Callable[[Sequence[str], Style], Sequence[Any] | None] | None = None
+    """A short cut: the values of a whole column, if all are clearly spelled as usual."""
 
 
 SPACE = r"[^\S\r\n]*+"
@@ -37,6 +39,7 @@ _ITEM = f"(?:{_BARE_ITEM}|{QUOTED})"
 
 _is_bare = re.compile(_BARE_ID).fullmatch
 _is_quoted = re.compile(QUOTED).fullmatch
+_has_leading_zero = re.compile(",0[0-9]").search
 _find_items = re.compile(_ITEM).findall
 
 _ALTERS = {"": 0, "n": 0, "#": 1, "b": -1, "x": 2, "##": 2, "bb": -2, "###": 3, "bbb": -3}
@@ -73,6 +76,21 @@ def parse_decimal(text: str) -> Decimal:
 
 def parse_number(text: str) -> Number:
     return int(text) if text.isdigit() else whole_if_possible(parse_decimal(text))
+
+
+def _whole_numbers(texts: Sequence[str], _: Style) -> list[int] | None:
+    joined = ",".join(texts)
+    is_usual = joined.replace(",", "").isdigit() and not _has_leading_zero(f",{joined}")
+    return list(map(int, texts)) if is_usual else None
+
+
+def _whole_ticks(texts: Sequence[str], style: Style) -> list[int] | None:
+    return None if style.tick_decimals else _whole_numbers(texts, style)
+
+
+def _bare_words(texts: Sequence[str], _: Style) -> Sequence[str] | None:
+    joined = "".join(texts)
+    return None if '"' in joined or "'" in joined else texts
 
 
 def _spell_number(number: Number, _: Style) -> str:
@@ -129,7 +147,7 @@ _OCTAVE = f"-?{_DIGITS}"
 _PITCH = _spelling_pattern("[A-Ga-g]", _MODIFIER, _OCTAVE)
 _REST = _spelling_pattern("[rR]", f"-|{_MODIFIER}", f"{_OCTAVE}|-")
 
-ID = Field(_ID, "an id", unquote, _word)
+ID = Field(_ID, "an id", unquote, _word, _bare_words)
 POINTER = Field(
     f"{_ID}(?:{SPACE},)?",
     "an id",
@@ -143,8 +161,8 @@ INTEGER_OR_DASH = Field(
     lambda text: None if text == "-" else parse_number(text),
     _spell_number,
 )
-NUMBER = Field(NUMERAL, "a number", parse_number, _spell_number)
-TICKS = Field(NUMERAL, "a number of ticks", parse_number, _spell_ticks)
+NUMBER = Field(NUMERAL, "a number", parse_number, _spell_number, _whole_numbers)
+TICKS = Field(NUMERAL, "a number of ticks", parse_number, _spell_ticks, _whole_ticks)
 BEATS = Field(
     NUMERAL,
     "a number of beats",

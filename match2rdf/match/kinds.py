@@ -1,8 +1,7 @@
 """What a row of the table can do: recognise its lines, build statements, and print them."""
 
-import dataclasses
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import repeat
 from operator import attrgetter
@@ -10,6 +9,7 @@ from typing import Any, NamedTuple
 
 from match2rdf.match.fields import SPACE, Field
 from match2rdf.model import PerformanceNote, ScoreNote, Statement, Style, Version
+from match2rdf.model.columns import construct
 
 _SLOT = re.compile(r"\{(\S+) (\S+) (\S+)\}")
 _TOKEN = re.compile(r"\w+|\W")
@@ -22,6 +22,11 @@ class Slot(NamedTuple):
     name: str
     attributes: tuple[str, ...]
     field: Field
+
+
+def is_absent(value: object) -> bool:
+    """Whether a field has no value. One that stands for two attributes needs the first."""
+    return value is None or (type(value) is tuple and value[:1] == (None,))
 
 
 class LineKind:
@@ -102,9 +107,21 @@ class LineKind:
         spelled = [s.field.spell(value, style) for s, value in zip(self.slots, values, strict=True)]
         return self._format.format(*spelled)
 
-    def statements(self, columns: Sequence[Sequence[Any]]) -> Iterator[Statement]:
+    def lines(self, statements: Sequence[Statement], style: Style) -> list[str]:
+        """Print many statements at once, spelling each distinct value of a field once."""
+        columns = []
+        for slot, get in zip(self.slots, self._getters, strict=True):
+            values = list(map(get, statements))
+            if any(map(is_absent, distinct := set(values))):
+                raise ValueError(slot.name)
+            spelled = {value: slot.field.spell(value, style) for value in distinct}
+            columns.append(map(spelled.__getitem__, values))
+        return list(map(self._format.format, *columns))
+
+    def statements(self, columns: Sequence[Sequence[Any]], lines: Sequence[int]) -> list[Statement]:
         """Build many statements at once from one column of values for each field."""
         given: dict[str, Iterable[Any]] = {k: repeat(v) for k, v in self._constants.items()}
+        given["line"] = lines
         for slot, column in zip(self.slots, columns, strict=True):
             if len(slot.attributes) == 1:
                 given[slot.attributes[0]] = column
@@ -112,14 +129,5 @@ class LineKind:
                 given.update(zip(slot.attributes, zip(*column, strict=True), strict=True))
         for part, cls in _PARTS.items():
             if f"{part}.id" in given:
-                given[part] = _construct(cls, given, f"{part}.")
-        return _construct(self.cls, given)
-
-
-def _construct(cls: type, given: Mapping[str, Iterable[Any]], prefix: str = "") -> Iterator[Any]:
-    arguments = [
-        given.get(prefix + f.name, repeat(None if f.default is dataclasses.MISSING else f.default))
-        for f in dataclasses.fields(cls)
-        if not f.kw_only
-    ]
-    return map(cls, *arguments)
+                given[part] = construct(cls, len(lines), given, f"{part}.")
+        return construct(self.cls, len(lines), given)

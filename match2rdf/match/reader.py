@@ -8,7 +8,7 @@ import re
 from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import compress, repeat
+from itertools import compress, groupby
 from operator import ne
 from typing import Any
 
@@ -57,9 +57,11 @@ class _Reading:
             number = next(n for n, line in enumerate(lines, 1) if len(line) > MAX_LINE)
             raise MatchError(f"the line has more than {MAX_LINE:,} characters", file, number)
         self.by_head: dict[str, list[int]] = defaultdict(list)
-        for index, line in enumerate(lines):
-            if line:
-                self.by_head[line.partition("(")[0]].append(index)
+        start = 0
+        for head, run in groupby([line.partition("(")[0] for line in lines]):
+            stop = start + len(list(run))
+            self.by_head[head] += range(start, stop)
+            start = stop
 
     def batches(self) -> Iterator[Batch]:
         """Sort the lines into their kinds, noting comments and unreadable lines on the way."""
@@ -69,7 +71,7 @@ class _Reading:
                 yield from self._recognise(indexes[start : start + _BATCH], kinds)
 
     def _recognise(self, indexes: list[int], kinds: Sequence[LineKind]) -> Iterator[Batch]:
-        texts = [self.lines[index] for index in indexes]
+        texts = list(map(self.lines.__getitem__, indexes))
         for tight in (True, False):
             for kind in kinds:
                 if not any(kind.ending in text for text in texts):
@@ -117,9 +119,7 @@ class _Reading:
                 for index, match in zip(indexes, batch.matches, strict=True):
                     self.build(Batch(kind, [index], [match], batch.tight), style)
             return
-        statements = list(kind.statements(columns))
-        # The statements are frozen, but nobody else holds them yet.
-        deque(map(object.__setattr__, statements, repeat("line"), [i + 1 for i in indexes]), 0)
+        statements = kind.statements(columns, [index + 1 for index in indexes])
         for row in odd:
             statements[row] = _with_extras(statements[row], batch, row, style)
         deque(map(self.statements.__setitem__, indexes, statements), 0)
@@ -157,8 +157,12 @@ class _Reading:
         )
 
 
-def _read_column(field: Field, texts: Sequence[str], style: Style) -> tuple[list[Any], set[str]]:
+def _read_column(
+    field: Field, texts: Sequence[str], style: Style
+) -> tuple[Sequence[Any], set[str]]:
     """Parse a column, and find the texts that are not spelled in the usual way."""
+    if field.at_once and (quick := field.at_once(texts, style)):
+        return quick, set()
     distinct = list(set(texts))
     values = list(map(field.parse, distinct))
     usual = [None if value is None else field.spell(value, style) for value in values]

@@ -1,11 +1,12 @@
 """Write an alignment as match text."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any
 
 from match2rdf.match.completion import Completion
 from match2rdf.match.fields import one_line
-from match2rdf.match.kinds import LineKind
+from match2rdf.match.kinds import LineKind, is_absent
 from match2rdf.match.reader import is_readable
 from match2rdf.match.table import kind_of
 from match2rdf.model import (
@@ -22,20 +23,36 @@ from match2rdf.model import (
 from match2rdf.problems import MatchError, excerpt
 
 
-def lines(alignment: Alignment) -> Iterator[str]:
-    """Give the lines of the match file, without their line ends."""
+def dumps(alignment: Alignment) -> str:
     completion = Completion(alignment)
-    for statement in completion.statements():
+    statements = completion.statements()
+    lines: list[str | None] = [None] * len(statements)
+    alike: dict[LinkKind, list[int]] = defaultdict(list)
+    for position, statement in enumerate(statements):
+        if statement.extras is None and (kind := kind_of(statement, alignment.style.version)):
+            alike[kind].append(position)
+    for kind, positions in alike.items():
+        usual = _all_usual(kind, [statements[position] for position in positions], alignment.style)
+        for position, line in zip(positions, usual, strict=False):
+            lines[position] = line
+    for position, statement in enumerate(statements):
         try:
-            yield _line(statement, alignment.style, completion)
+            lines[position] = lines[position] or _line(statement, alignment.style, completion)
         except ValueError as error:
             message = f"cannot write {_describe(statement)} as a match line: {error}"
             raise MatchError(message, alignment.file, statement.line) from None
     completion.report()
+    return "".join([f"{line}\n" for line in lines])
 
 
-def dumps(alignment: Alignment) -> str:
-    return "".join([f"{line}\n" for line in lines(alignment)])
+def _all_usual(kind: LineKind, statements: Sequence[Any], style: Style) -> Sequence[str]:
+    """Print many lines a column at a time. If any of them needs care, leave them all to `_line`."""
+    try:
+        for link in statements if kind.cls is Link else ():
+            _check_ends(link, kind)
+        return kind.lines(statements, style)
+    except ValueError:
+        return ()
 
 
 def _line(statement: Statement, style: Style, completion: Completion) -> str:
@@ -59,7 +76,7 @@ def _line(statement: Statement, style: Style, completion: Completion) -> str:
 
 def _usual(kind: LineKind, values: Sequence[Any], style: Style, completion: Completion) -> str:
     for slot, value in zip(kind.slots, values, strict=True):
-        if value is None or (len(slot.attributes) > 1 and value[0] is None):
+        if is_absent(value):
             raise ValueError(completion.why_missing(slot))
     try:
         return kind.line(values, style)

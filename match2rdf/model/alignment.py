@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
+from itertools import groupby
 from typing import TypeVar, cast
 
 from match2rdf.model.edition import EditionLinks
@@ -74,9 +75,12 @@ class Alignment:
 
     @cached_property
     def _orders(self) -> Mapping[type[Statement], Sequence[int]]:
-        orders = defaultdict(list)
-        for order, kind in enumerate(map(type, self.statements), 1):
-            orders[kind].append(order)
+        orders: dict[type[Statement], list[int]] = defaultdict(list)
+        start = 1
+        for kind, run in groupby(map(type, self.statements)):
+            stop = start + len(list(run))
+            orders[kind] += range(start, stop)
+            start = stop
         return orders
 
     @property

@@ -41,9 +41,10 @@ def whole_if_possible(number: Decimal) -> Number:
 
 def plain(number: Number | float, decimals: int = 0) -> str:
     """Print a number exactly, without an exponent, with at least `decimals` places."""
-    whole, _, fraction = (
-        f"{number if isinstance(number, Decimal) else Decimal(str(number)):f}".partition(".")
-    )
+    text = str(number)
+    if "E" in text or "e" in text:
+        text = f"{Decimal(text):f}"
+    whole, _, fraction = text.partition(".")
     fraction = fraction.rstrip("0").ljust(decimals, "0")
     if not number:
         whole = "0"

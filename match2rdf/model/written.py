@@ -10,7 +10,7 @@ _PASS = re.compile(r"(.+)-(?:rend)?([1-9][0-9]?)", re.DOTALL)
 
 def split_pass(anchor: str) -> tuple[str, int | None]:
     """Split `n12-2`, or Verovio's `n12-rend2`, into the written note's id and the pass."""
-    found = _PASS.fullmatch(anchor)
+    found = "-" in anchor and _PASS.fullmatch(anchor)
     return (found[1], int(found[2])) if found else (anchor, None)
 
 

@@ -30,16 +30,43 @@ class Codec:
     """`lower` takes the node and whether the value is required."""
 
     names: tuple[str, ...]
-    """Every property that `lift` may write."""
+    """Every property that `lift` may write or `lower` may read."""
     lift: Callable[[Any], str]
     lower: Callable[[Node, bool], Any]
+    lift_whole: Callable[[int], str] | None = None
+    """A quicker `lift`, for a column that holds only integers."""
+    type: Type[Any] | None = None
+    """If the attribute is simply the one value of the one property."""
+
+    def lower_all(self, many: Sequence[Node], required: bool) -> list[Any]:
+        if self.type is not None:
+            return nodes.column(many, self.names[0], self.type, required)
+        known: dict[tuple[Any, ...], Any] = {}
+        keys = zip(
+            *([tuple(n.values.get(name, ())) for n in many] for name in self.names), strict=True
+        )
+        values = []
+        for node, key in zip(many, keys, strict=True):
+            if key not in known:
+                problems = len(node.nodes.problems)
+                values.append(self.lower(node, required))
+                if len(node.nodes.problems) == problems:
+                    known[key] = values[-1]
+            else:
+                values.append(known[key])
+        return values
 
 
 def _single(type: Type[Any], term: Callable[[Any], str]) -> Callable[[str], Codec]:
     def codec(name: str) -> Codec:
         start = say(f"match:{name}", "")
-        lift = f"{start}{{}}".format if term is str else lambda value: start + term(value)
-        return Codec((name,), lift, lambda node, required: node.one(name, type, required))
+        return Codec(
+            (name,),
+            lambda value: start + term(value),
+            lambda node, required: node.one(name, type, required),
+            f"{start}%d".__mod__ if type in (nodes.INTEGER, nodes.NUMBER) else None,
+            type,
+        )
 
     return codec
 
@@ -142,7 +169,7 @@ SPELLING = Codec(("step", "alter", "octave", "midiPitch"), _lift_spelling, _lowe
 def fallback(codec: Codec, source: str) -> Codec:
     """A property that is derived from `source` where the node has that, and else is stated."""
     return Codec(
-        codec.names,
+        (*codec.names, source),
         codec.lift,
         lambda node, _: None if source in node.values else codec.lower(node, False),
     )

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from operator import attrgetter
+from types import NoneType
 from typing import Any
 
 from match2rdf.model import (
@@ -30,7 +31,7 @@ from match2rdf.model.values import LIST_KEYS
 from match2rdf.rdf import table, turtle
 from match2rdf.rdf.codecs import say_concepts
 from match2rdf.rdf.iris import identify, namespace
-from match2rdf.rdf.names import Names, NoteNames, escape
+from match2rdf.rdf.names import Names, NoteNames, escape, escape_all
 from match2rdf.rdf.turtle import Column, say, string
 from match2rdf.rdf.vocabulary import DCTERMS, MATCH, ONTOLOGY_VERSION
 
@@ -63,7 +64,7 @@ def _score_blocks(ids: Sequence[str]) -> Iterator[str]:
     yield turtle.block("score:", "match:Score")
     first = " a match:WrittenNote" + say("match:inScore", "score:")
     ids_column = Column(ids, table.NOTES[ScoreNote][0].codec.lift, repeats=False)
-    yield from turtle.blocks("written:", list(map(written_name, ids)), first, [ids_column])
+    yield from turtle.blocks("written:note-", escape_all(ids), first, [ids_column])
 
 
 def _score_prefixes(score_iri: str) -> dict[str, str]:
@@ -71,7 +72,7 @@ def _score_prefixes(score_iri: str) -> dict[str, str]:
 
 
 def _refer(predicate: str) -> Callable[[str], str]:
-    return say(predicate, ":{}").format
+    return say(predicate, ":").__add__
 
 
 def _refer_to_all(predicate: str) -> Callable[[Sequence[str]], str]:
@@ -136,7 +137,7 @@ class _Lifting:
         return alignment.imported_from is None or ticked or bool(alignment.pedal_events)
 
     def _statement_blocks(self, kind: type[Statement], statements: Sequence[Any]) -> Iterator[str]:
-        order = Column(self.alignment.orders(kind), say("match:order", "{}").format, repeats=False)
+        order = Column(self.alignment.orders(kind), say("match:order", "%d").__mod__, repeats=False)
         columns = [order, *_stated(table.STATEMENTS[kind], statements)]
         first = f" a match:{kind.__name__}{_IN_ALIGNMENT}"
         if kind is Link:
@@ -195,7 +196,9 @@ class _Lifting:
 
     def _side(self, kind: type, side: NoteNames[Any], derived: list[Column]) -> Iterator[str]:
         links = self.names.links
-        declared_by = [", :".join([links[n] for n in numbers]) for numbers in side.declared_by]
+        declared_by = [links[numbers[0]] for numbers in side.declared_by]
+        if len(declared_by) < sum(map(len, side.declared_by)):
+            declared_by = [", :".join([links[n] for n in numbers]) for numbers in side.declared_by]
         columns = [
             *_stated(table.NOTES[kind], side.notes),
             *derived,
@@ -212,8 +215,8 @@ class _Lifting:
         written = [self.written[note.id] for note in notes]
         yield Column([note.attributes for note in notes], _say_meaning)
         yield Column([number for _, number in written], say("match:pass", "{}").format)
-        refer = say("match:writtenNote", "written:{}").format
-        yield Column([written_name(id) for id, _ in written], refer, repeats=False)
+        refer = say("match:writtenNote", "written:note-").__add__
+        yield Column(escape_all([id for id, _ in written]), refer, repeats=False)
         if alignment.omitted_sections:
             names, members = self.names.of(OmittedSection), omitted_notes(alignment)
             for column in _membership("match:omittedIn", names, members, alignment.score_notes):
@@ -226,7 +229,10 @@ class _Lifting:
 def _stated(rows: Iterable[table.Row], objects: Sequence[Any]) -> Iterator[Column]:
     for row in rows:
         values = list(map(attrgetter(row.attribute), objects))
-        if values and not (values[0] is None and values.count(None) == len(values)):
+        types = set(map(type, values))
+        if types == {int} and row.codec.lift_whole:
+            yield Column(values, row.codec.lift_whole, row.repeats)
+        elif types - {NoneType}:
             yield Column(values, row.codec.lift, row.repeats)
 
 

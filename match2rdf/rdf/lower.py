@@ -1,8 +1,10 @@
 """From a graph to the alignments in it. Derived values are not read."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
+from operator import itemgetter
 from pathlib import PurePosixPath
 from typing import TYPE_CHECKING, Any, cast, get_args
 from urllib.parse import unquote, urlsplit
@@ -21,6 +23,7 @@ from match2rdf.model import (
     Style,
     Version,
 )
+from match2rdf.model.columns import construct
 from match2rdf.model.edition import LinkMethod
 from match2rdf.model.placement import place
 from match2rdf.model.statements import OLD_KEYWORDS, Span
@@ -36,6 +39,7 @@ from match2rdf.rdf.nodes import (
     TEXT,
     Node,
     Nodes,
+    column,
     label,
     one_of,
 )
@@ -51,17 +55,21 @@ _CONTEXT = {"Score", "WrittenNote", "Performance"}
 _VERSION = one_of(*Version)
 _METHOD = one_of(*get_args(LinkMethod))
 _MOST_PROBLEMS = 200
+_ALWAYS_DERIVED = {"declaredBy", "writtenNote", "pass", "voice", "staff", "section", "seconds"}
+
+_Lines = dict[str, list[Node]]
+"""The nodes of one alignment's lines, by their class."""
 
 
 def lower(quads: Iterable["Quad"], file: str | None = None) -> list[Alignment]:
     """Find every alignment in a graph or a dataset, in the order of their names."""
-    nodes = Nodes(quads, file)
+    nodes = Nodes(quads, file, _ALWAYS_DERIVED)
     roots, lines = _sort_nodes(nodes)
     if not roots:
         raise MatchError("the graph holds no match:Alignment", file)
-    alignments = [_Lowering(root).alignment(lines.pop(root.term, [])) for root in roots]
+    alignments = [_Lowering(root).alignment(lines.pop(root.term, {})) for root in roots]
     for term, orphans in lines.items():
-        for node, _ in orphans:
+        for node in chain(*orphans.values()):
             if term is not None:
                 node.refuse(f"has the match:alignment {term}, which is no match:Alignment")
     if problems := list(dict.fromkeys(nodes.problems)):
@@ -74,24 +82,28 @@ def lower(quads: Iterable["Quad"], file: str | None = None) -> list[Alignment]:
     return sorted(alignments, key=lambda alignment: (alignment.name, str(alignment.iri)))
 
 
-def _sort_nodes(nodes: Nodes) -> tuple[list[Node], dict[Any, list[tuple[Node, str]]]]:
-    """Find the alignments, and the nodes that stand for the lines of each with their class."""
-    roots = []
-    lines = defaultdict(list)
+def _sort_nodes(nodes: Nodes) -> tuple[list[Node], dict[Any, _Lines]]:
+    """Find the alignments, and the nodes that stand for the lines of each."""
+    by_classes = defaultdict(list)
     for node in nodes:
-        classes = node.classes
+        by_classes[node.classes].append(node)
+    roots: list[Node] = []
+    lines: dict[Any, _Lines] = defaultdict(lambda: defaultdict(list))
+    for classes, group in by_classes.items():
         kinds = sorted(classes & _CLASSES.keys())
-        if "Alignment" in classes:
-            roots.append(node.visit(table.PROPERTIES["Alignment"]))
-        elif classes & _CONTEXT:
-            node.visit(table.PROPERTIES[min(classes & _CONTEXT)])
+        if context := classes & {"Alignment", *_CONTEXT}:
+            visited = [node.visit(table.PROPERTIES[min(context)]) for node in group]
+            roots += visited if "Alignment" in classes else ()
         elif len(kinds) == 1:
-            node.visit(table.PROPERTIES[_CLASSES[kinds[0]].__name__])
-            lines[node.one("alignment", NODE, True)].append((node, kinds[0]))
-        elif kinds:
-            node.refuse(f"has the rdf:type match:{' and match:'.join(kinds)}; keep one")
-        elif "order" in node.values or "Link" in classes:
-            node.refuse("has no rdf:type that names a kind of line, such as match:Match")
+            properties = table.PROPERTIES[_CLASSES[kinds[0]].__name__]
+            for node, owner in zip(group, column(group, "alignment", NODE, True), strict=True):
+                lines[owner][kinds[0]].append(node.visit(properties))
+        else:
+            for node in group:
+                if kinds:
+                    node.refuse(f"has the rdf:type match:{' and match:'.join(kinds)}; keep one")
+                elif "order" in node.values or "Link" in classes:
+                    node.refuse("has no rdf:type that names a kind of line, such as match:Match")
     return roots, lines
 
 
@@ -101,22 +113,25 @@ class _Lowering:
     def __init__(self, root: Node) -> None:
         self.root = root
         self.imported_from = root.one("importedFrom", TEXT)
-        self.notes: dict[tuple[type, Any], Any] = {}
         self.edition_notes: dict[str, EditionNote] = {}
         self.edition_spans: dict[Any, tuple[str, ...]] = {}
 
-    def alignment(self, lines: Sequence[tuple[Node, str]]) -> Alignment:
+    def alignment(self, lines: _Lines) -> Alignment:
         root = self.root
         ordered, unordered = [], []
-        for node, name in lines:
-            statement = self._statement(node, name)
-            order = node.one("order", NUMBER)
-            if order is None:
-                unordered.append((str(node.term), statement))
-            else:
-                ordered.append((order, str(node.term), statement))
-        ordered.sort(key=lambda entry: entry[:2])
-        unordered.sort(key=lambda entry: entry[0])
+        for name, group in lines.items():
+            orders = column(group, "order", NUMBER, False)
+            for node, order, statement in zip(
+                group, orders, self._statements(group, name), strict=True
+            ):
+                if order is None:
+                    unordered.append((str(node.term), statement))
+                else:
+                    ordered.append((order, node, statement))
+        if len({order for order, _, _ in ordered}) < len(ordered):
+            ordered.sort(key=lambda entry: str(entry[1].term))
+        ordered.sort(key=itemgetter(0))
+        unordered.sort(key=itemgetter(0))
         style = self._style()
         statements = [entry[-1] for entry in ordered]
         if not root.nodes.problems:
@@ -170,65 +185,78 @@ class _Lowering:
         ]
         return place(statements, new)
 
-    def _values(self, node: Node, rows: Sequence[table.Row]) -> dict[str, Any]:
+    def _columns(self, group: Sequence[Node], rows: Sequence[table.Row]) -> dict[str, list[Any]]:
         optional = (Need.NEVER,) if self.imported_from is None else (Need.NEVER, Need.IN_MATCH)
-        return {row.attribute: row.codec.lower(node, row.need not in optional) for row in rows}
+        return {r.attribute: r.codec.lower_all(group, r.need not in optional) for r in rows}
 
-    def _statement(self, node: Node, name: str) -> Statement:
+    def _statements(self, group: Sequence[Node], name: str) -> list[Statement]:
         kind = _CLASSES[name]
-        values = self._values(node, table.STATEMENTS[kind])
+        columns = self._columns(group, table.STATEMENTS[kind])
         for any_of, all_of in table.TOGETHER.get(kind, ()):
-            if node.values.keys() & any_of:
+            for node in (node for node in group if node.values.keys() & any_of):
                 for missing in sorted(all_of - node.values.keys()):
                     node.refuse(f"has no {label(missing)}; a match file needs one")
         if kind is Link:
-            return self._link(node, LinkKind(name), values)
-        if issubclass(kind, Span) and "meiMeasure" in node.values:
-            measures = tuple(sorted(node.all("meiMeasure", IRI)))
-            self.edition_spans[values["start"], values["end"]] = measures
-        return kind(**values)
-
-    def _link(self, node: Node, kind: LinkKind, values: dict[str, Any]) -> Link:
-        if values["keyword"] not in (None, *OLD_KEYWORDS.get(kind, ())):
-            node.refuse(f'has the match:keyword "{values["keyword"]}", which no match:{kind} has')
-        if values["attributes"] and (
-            kind.declares_score_note or kind is LinkKind.INSERTION or values["keyword"]
-        ):
-            node.refuse("has a match:attribute, but its line can hold those of a score note only")
-        score = played = None
-        if kind is not LinkKind.INSERTION:
-            score = self._end(node, "scoreNote", ScoreNote, kind.declares_score_note)
-        if kind is not LinkKind.DELETION:
-            declares = kind.declares_performance_note
-            played = self._end(node, "performanceNote", PerformanceNote, declares)
-        for name, lacking in (("scoreNote", "Insertion"), ("performanceNote", "Deletion")):
-            if kind == lacking and name in node.values:
-                node.refuse(f"has a match:{name}, which no match:{kind} has")
-        return Link(kind, score, played, **values)
-
-    def _end(self, link: Node, name: str, kind: type, declares: bool) -> Any:
-        """The note that a link declares, or the id that it points at."""
-        term = link.one(name, NODE, True)
-        if term is None:
-            return None
-        node = link.nodes.node(term)
-        if not declares:
-            if node.values.keys() <= {"id"}:
-                node.visit({"id"})
-            return node.one("id", TEXT, True)
-        if (kind, term) not in self.notes:
-            note = self.notes[kind, term] = kind(**self._values(node, table.NOTES[kind]))
-            node.visit(table.PROPERTIES[kind.__name__])
-            if "adjustedOffsetTicks" in node.values and node.values.keys() & {"channel", "track"}:
-                node.refuse(
-                    "has a match:adjustedOffsetTicks and a channel or track; no line has both"
+            columns |= self._link_columns(group, LinkKind(name), columns)
+        statements = construct(kind, len(group), columns)
+        for node, span in zip(group, statements, strict=True) if issubclass(kind, Span) else ():
+            if "meiMeasure" in node.values:
+                self.edition_spans[span.start, span.end] = tuple(
+                    sorted(node.all("meiMeasure", IRI))
                 )
-            if kind is ScoreNote and (mei_note := node.one("meiNote", IRI)):
+        return statements
+
+    def _link_columns(
+        self, group: Sequence[Node], kind: LinkKind, columns: Mapping[str, list[Any]]
+    ) -> dict[str, list[Any]]:
+        has_no_list = kind.declares_score_note or kind is LinkKind.INSERTION
+        for node, keyword, words in zip(
+            group, columns["keyword"], columns["attributes"], strict=True
+        ):
+            if keyword and keyword not in OLD_KEYWORDS.get(kind, ()):
+                node.refuse(f'has the match:keyword "{keyword}", which no match:{kind} has')
+            if words and (has_no_list or keyword):
+                node.refuse("has a match:attribute, but its line holds those of a score note only")
+        ends: dict[str, list[Any]] = {"kind": [kind] * len(group)}
+        for end, name, lacking, note_class, declares in (
+            ("score", "scoreNote", LinkKind.INSERTION, ScoreNote, kind.declares_score_note),
+            (
+                "performance",
+                "performanceNote",
+                LinkKind.DELETION,
+                PerformanceNote,
+                kind.declares_performance_note,
+            ),
+        ):
+            if kind is lacking:
+                for node in (node for node in group if name in node.values):
+                    node.refuse(f"has a match:{name}, which no match:{kind} has")
+            elif None not in (terms := column(group, name, NODE, True)):
+                notes = list(map(self.root.nodes.node, terms))
+                ends[end] = self._declared(notes, note_class) if declares else _pointed_at(notes)
+        return ends
+
+    def _declared(self, group: Sequence[Node], kind: type) -> list[Any]:
+        notes = construct(kind, len(group), self._columns(group, table.NOTES[kind]))
+        for node, note in zip(group, notes, strict=True):
+            said = node.visit(table.PROPERTIES[kind.__name__]).values
+            if "adjustedOffsetTicks" in said and said.keys() & {"channel", "track"}:
+                node.refuse(
+                    "has match:adjustedOffsetTicks and a channel or track; no line has both"
+                )
+            if kind is ScoreNote and "meiNote" in said and (mei_note := node.one("meiNote", IRI)):
                 method = cast(LinkMethod, node.one("linkMethod", _METHOD) or "id")
                 self.edition_notes[note.id] = EditionNote(
                     mei_note, node.one("meiMeasure", IRI), method
                 )
-        return self.notes[kind, term]
+        return notes
+
+
+def _pointed_at(notes: Sequence[Node]) -> list[Any]:
+    for node in notes:
+        if node.values.keys() <= {"id"}:
+            node.visit({"id"})
+    return column(notes, "id", TEXT, True)
 
 
 def safe_name(name: str | None, iri: str | None) -> str:

@@ -3,8 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from functools import cached_property
-from typing import Generic, TypeVar
+from typing import Generic, TypeVar, cast
 
 from match2rdf.model import (
     Alignment,
@@ -30,9 +29,15 @@ _NUMBERED = {PedalEvent: "pedal", TimeAnnotation: "time", Comment: "comment", Un
 
 def escape(text: str) -> str:
     """Make any text a part of a fragment. Different texts stay different, and no `.` is left."""
-    if text.isascii() and text.replace("-", "").isalnum():
-        return text
     return _UNSAFE.sub(lambda found: "_" + found[0].encode().hex("_").upper(), text) or "_"
+
+
+def escape_all(texts: Sequence[str | None]) -> list[str]:
+    """`escape` for many texts, of which most often none needs it. None gives an empty string."""
+    filled = [text or "" for text in texts]
+    if "" not in texts and not _UNSAFE.search("".join(filled)):
+        return filled
+    return ["" if text is None else escape(text) for text in texts]
 
 
 def _distinct(names: Iterable[str]) -> list[str]:
@@ -51,40 +56,33 @@ def _distinct(names: Iterable[str]) -> list[str]:
 class NoteNames(Generic[N]):
     """The nodes for one side's notes. Declarations of an id share a node only if they agree."""
 
-    def __init__(self, prefix: str, ends: Sequence[N | str | None]) -> None:
-        self.notes: list[N] = []
-        self.names: list[str] = []
-        self.declared_by: list[list[int]] = []
+    def __init__(self, prefix: str, ends: Sequence[N | str | None], ids: Sequence[str]) -> None:
+        """`ids` has the escaped id of each end, and is empty where there is none."""
+        self.of_link = [prefix + id if id else None for id in ids]
+        declaring = [n for n, end in enumerate(ends) if end is not None and type(end) is not str]
+        self.notes: list[N] = cast("list[N]", [ends[n] for n in declaring])
+        self.names = cast(list[str], [self.of_link[n] for n in declaring])
+        self.declared_by: Sequence[Sequence[int]] = list(zip(declaring, strict=True))
         """For each note, the positions of the links that declare it."""
-        self.of_link: list[str | None] = []
-        first: dict[str, int] = {}
-        others: dict[N, int] = {}
-        rivals: Counter[str] = Counter()
-        pointers: dict[str, None] = {}
-        for position, end in enumerate(ends):
-            if end is None:
-                self.of_link.append(None)
-                continue
-            if isinstance(end, str):
-                pointers[end] = None
-                self.of_link.append(prefix + escape(end))
-                continue
-            new = len(self.notes)
-            node = first.setdefault(end.id, new)
-            if node != new and self.notes[node] != end:
-                node = others.setdefault(end, new)
-            if node == new:
-                name = prefix + escape(end.id)
-                if first[end.id] != new:
-                    rivals[end.id] += 1
-                    name += f".{rivals[end.id] + 1}"
-                self.notes.append(end)
-                self.names.append(name)
-                self.declared_by.append([])
-            self.declared_by[node].append(position)
-            self.of_link.append(self.names[node])
-        self.undeclared = {prefix + escape(id): id for id in pointers if id not in first}
+        declared = set(self.names)
+        if len(declared) < len(declaring):
+            self._merge(declaring)
+        self.undeclared = {
+            str(name): end
+            for name, end in zip(self.of_link, ends, strict=True)
+            if type(end) is str and name not in declared
+        }
         """The id behind each name that a link points at and no line declares."""
+
+    def _merge(self, declaring: Sequence[int]) -> None:
+        alike: dict[N, list[int]] = {}
+        for position, note in zip(declaring, self.notes, strict=True):
+            alike.setdefault(note, []).append(position)
+        self.notes, self.declared_by = list(alike), list(alike.values())
+        self.names = _distinct(str(self.of_link[positions[0]]) for positions in self.declared_by)
+        for name, positions in zip(self.names, self.declared_by, strict=True):
+            for position in positions:
+                self.of_link[position] = name
 
 
 class Names:
@@ -92,14 +90,17 @@ class Names:
 
     def __init__(self, alignment: Alignment) -> None:
         self._alignment = alignment
-        self.score = NoteNames[ScoreNote]("score-", [link.score for link in alignment.links])
+        links = alignment.links
+        score_ids = escape_all([link.score_id for link in links])
+        played_ids = escape_all([link.performance_id for link in links])
+        self.score = NoteNames[ScoreNote]("score-", [link.score for link in links], score_ids)
         self.played = NoteNames[PerformanceNote](
-            "played-", [link.performance for link in alignment.links]
+            "played-", [link.performance for link in links], played_ids
         )
-
-    @cached_property
-    def links(self) -> Sequence[str]:
-        return _distinct(map(_link_name, self._alignment.links))
+        self.links = _distinct(
+            f"link-{s}.{p}" if s and p else f"deletion-{s}" if s else f"insertion-{p}"
+            for s, p in zip(score_ids, played_ids, strict=True)
+        )
 
     def of(self, kind: type[Statement]) -> Sequence[str]:
         """The names of the statements of one class, in their order."""
@@ -107,7 +108,7 @@ class Names:
             return self.links
         if kind in _NUMBERED:
             numbers = range(1, len(self._alignment.orders(kind)) + 1)
-            return list(map(f"{_NUMBERED[kind]}-{{}}".format, numbers))
+            return list(map(f"{_NUMBERED[kind]}-%d".__mod__, numbers))
         return _distinct(map(_name, self._alignment.all(kind)))
 
     def lines(self) -> dict[str, list[int]]:
@@ -125,15 +126,6 @@ class Names:
                 own = [line for n in positions if (line := alignment.links[n].line) is not None]
                 lines[name] = own + (lines[name.partition(".")[0]] if "." in name else [])
         return lines
-
-
-def _link_name(link: Link) -> str:
-    score, played = link.score_id, link.performance_id
-    if score is None:
-        return f"insertion-{escape(played or '')}"
-    if played is None:
-        return f"deletion-{escape(score)}"
-    return f"link-{escape(score)}.{escape(played)}"
 
 
 def _name(statement: Statement) -> str:

@@ -1,9 +1,10 @@
 """A graph sorted by subject, with typed access to each node's values."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Set
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
+from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from match2rdf.limits import MAX_DIGITS
 from match2rdf.model.values import whole_if_possible
@@ -15,12 +16,14 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 
+_INTEGER = XSD + "integer"
 _TEXTS = (XSD + "string", RDF + "langString")
 _WHOLE = "integer int long short byte nonNegativeInteger positiveInteger unsignedInt unsignedByte"
 _NUMBERS = {XSD + name for name in (*_WHOLE.split(), "decimal", "double", "float")}
 
 
-class Type(NamedTuple, Generic[T]):
+@dataclass(frozen=True, eq=False)
+class Type(Generic[T]):
     """What a property takes. `read` gives None for any other term."""
 
     expected: str
@@ -52,6 +55,8 @@ def _decimal(term: Any) -> Decimal | None:
 
 
 def _number(term: Any) -> int | Decimal | None:
+    if _datatype(term) == _INTEGER and (text := term.value).isdecimal() and len(text) <= MAX_DIGITS:
+        return int(text)
     value = _decimal(term)
     return None if value is None else whole_if_possible(value)
 
@@ -91,26 +96,31 @@ def one_of(*choices: str) -> Type[str]:
 class Nodes:
     """All nodes of a graph, and the problems found while reading them."""
 
-    def __init__(self, quads: Iterable["Quad"], file: str | None) -> None:
+    def __init__(self, quads: Iterable["Quad"], file: str | None, skipped: Set[str]) -> None:
         self.file = file
         self.problems: list[Problem] = []
-        self.graph: dict[Any, dict[str, list[Any]]] = {}
+        self.graph: dict[Any, dict[str, Sequence[Any]]] = {}
         self.visited: dict[Any, Set[str]] = {}
         """The properties that are accounted for on each node."""
-        self.read: dict[Type[Any], dict[Any, Any]] = {}
+        self.classes: dict[tuple[Any, ...], frozenset[str]] = {}
         names: dict[Any, str] = {}
         terms: dict[Any, Any] = {}
         last, values = None, {}
         for quad in quads:
-            subject, predicate, term = quad.subject, quad.predicate, quad.object
-            if subject != last:
+            name = names.get(predicate := quad.predicate)
+            if name is None:
+                name = names[predicate] = _name(predicate.value)
+            if name in skipped:
+                continue
+            if (subject := quad.subject) != last:
                 last, values = subject, self.graph.setdefault(subject, {})
-            name = names.get(predicate) or names.setdefault(predicate, _name(predicate.value))
-            term = terms.setdefault(term, term)
-            if name in values:
-                values[name].append(term)
+            term = terms.setdefault(term := quad.object, term)  # Equal terms share their memory.
+            if name not in values:
+                values[name] = (term,)  # Nearly always there is one, and a tuple is cheapest.
+            elif isinstance(known := values[name], list):
+                known.append(term)
             else:
-                values[name] = [term]
+                values[name] = [*known, term]
 
     def __iter__(self) -> Iterator["Node"]:
         return (Node(self, term, values) for term, values in self.graph.items())
@@ -122,9 +132,26 @@ class Nodes:
         """Count by predicate the triples that no visited node has accounted for."""
         counts: Counter[str] = Counter()
         for term, values in self.graph.items():
-            for name in values.keys() - self.visited.get(term, ()):
-                counts[label(name)] += len(set(values[name]))
+            known = self.visited.get(term, frozenset())
+            if not known >= values.keys():
+                counts.update(
+                    {label(name): len(set(values[name])) for name in values.keys() - known}
+                )
         return counts
+
+
+def column(nodes: Sequence["Node"], name: str, type: Type[T], required: bool) -> list[T | None]:
+    """`Node.one` for many nodes. A sound column has each distinct term read once, in one sweep."""
+    cells = [node.values.get(name, ()) for node in nodes]
+    sizes = set(map(len, cells))
+    if sizes == {0} and not required:
+        return [None] * len(nodes)
+    if sizes == {1}:
+        terms = [cell[0] for cell in cells]
+        values = {term: type.read(term) for term in set(terms)}
+        if not any(value is None for value in values.values()):
+            return list(map(values.__getitem__, terms))
+    return [node.one(name, type, required) for node in nodes]
 
 
 def owners_of(triples: Iterable[Any]) -> dict[Any, Any]:
@@ -147,16 +174,21 @@ class Node:
 
     __slots__ = ("nodes", "term", "values")
 
-    def __init__(self, nodes: Nodes, term: Any, values: dict[str, list[Any]]) -> None:
+    def __init__(self, nodes: Nodes, term: Any, values: dict[str, Sequence[Any]]) -> None:
         self.nodes = nodes
         self.term = term
         self.values = values
 
     @property
-    def classes(self) -> set[str]:
+    def classes(self) -> frozenset[str]:
         """The local names of the node's classes in our vocabulary."""
-        iris = [getattr(term, "value", "") for term in self.values.get("a", ())]
-        return {iri.removeprefix(MATCH) for iri in iris if iri.startswith(MATCH)}
+        terms = tuple(self.values.get("a", ()))
+        found = self.nodes.classes.get(terms)
+        if found is None:
+            iris = [getattr(term, "value", "") for term in terms]
+            found = frozenset(iri.removeprefix(MATCH) for iri in iris if iri.startswith(MATCH))
+            self.nodes.classes[terms] = found
+        return found
 
     def visit(self, properties: Set[str]) -> "Node":
         self.nodes.visited[self.term] = properties
@@ -167,11 +199,8 @@ class Node:
 
     def all(self, name: str, type: Type[T]) -> list[T]:
         found = []
-        known = self.nodes.read.get(type) or self.nodes.read.setdefault(type, {})
         for term in self.values.get(name, ()):
-            value = known.get(term)
-            if value is None:
-                value = known[term] = type.read(term)
+            value = type.read(term)
             if value is None:
                 self.refuse(f"has {label(name)} {excerpt(str(term))}; expected {type.expected}")
             else:
@@ -179,7 +208,8 @@ class Node:
         return found if len(found) < 2 else list(dict.fromkeys(found))
 
     def one(self, name: str, type: Type[T], required: bool = False) -> T | None:
-        if name not in self.values:
+        terms = self.values.get(name)
+        if terms is None:
             if required:
                 self.refuse(f"has no {label(name)}; a match file needs one")
             return None

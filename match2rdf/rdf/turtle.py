@@ -7,6 +7,7 @@ all the rest of a conversion.
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain, repeat
+from types import NoneType
 from typing import Any, NamedTuple
 
 from match2rdf.model import Number
@@ -55,7 +56,7 @@ class Column(NamedTuple):
 
     def cells(self, start: int, stop: int) -> Iterable[str]:
         values = self.values[start:stop]
-        if not self.repeats and None not in values:
+        if not self.repeats and NoneType not in set(map(type, values)):
             return map(self.say, values)
         distinct = set(values) - {None}
         cells = dict(zip(distinct, map(self.say, distinct), strict=True))

@@ -1,0 +1,22 @@
+"""Make many notes or statements at once."""
+
+import dataclasses
+from collections import deque
+from collections.abc import Iterable, Mapping
+from itertools import repeat
+from typing import Any
+
+
+def construct(
+    cls: type, number: int, columns: Mapping[str, Iterable[Any]], prefix: str = ""
+) -> list[Any]:
+    """Fill the slots of frozen dataclasses a column at a time: twice as fast as their __init__.
+
+    A column's name is `prefix` and a field's. A field without a column gets its default, or None.
+    """
+    objects: list[Any] = list(map(object.__new__, repeat(cls, number)))
+    for field in dataclasses.fields(cls):
+        default = None if field.default is dataclasses.MISSING else field.default
+        column = columns.get(prefix + field.name, repeat(default))
+        deque(map(getattr(cls, field.name).__set__, objects, column), 0)
+    return objects
