@@ -6,11 +6,32 @@ STEPS = [("C", 60), ("D", 62), ("E", 64), ("F", 65), ("G", 67), ("A", 69), ("B",
 NOTES_IN_ATTEMPT = 40
 
 
-def rehearsal(links: int, seed: int = 1) -> str:
+def _score(links: int) -> list[tuple[str, int]]:
+    return random.Random(1).choices(STEPS, k=max(links // 200, NOTES_IN_ATTEMPT))
+
+
+def edition(links: int) -> str:
+    """The MEI of that rehearsal's score, with ids that the match file does not use."""
+    notes = [
+        f'<note xml:id="x{n}" pname="{step.lower()}" oct="4" dur="4"/>'
+        for n, (step, _) in enumerate(_score(links))
+    ]
+    measures = "".join(
+        f'<measure xml:id="m{n}"><staff n="1"><layer>{"".join(notes[n : n + 4])}</layer></staff>'
+        "</measure>"
+        for n in range(0, len(notes), 4)
+    )
+    return (
+        '<mei xmlns="http://www.music-encoding.org/ns/mei"><music><body><mdiv><score>'
+        f'<scoreDef meter.count="4" meter.unit="4"/><section xml:id="all">{measures}</section>'
+        "</score></mdiv></body></music></mei>"
+    )
+
+
+def rehearsal(links: int) -> str:
     """Match text with `links` links, a section for every 40, and 200 to each score note."""
-    chance = random.Random(seed)
-    size = max(links // 200, NOTES_IN_ATTEMPT)
-    score = [chance.choice(STEPS) for _ in range(size)]
+    chance, score = random.Random(2), _score(links)
+    size = len(score)
     lines = [
         "info(matchFileVersion,1.1.0).",
         "info(piece,A long rehearsal).",

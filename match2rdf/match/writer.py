@@ -27,7 +27,7 @@ def dumps(alignment: Alignment) -> str:
     completion = Completion(alignment)
     statements = completion.statements()
     lines: list[str | None] = [None] * len(statements)
-    alike: dict[LinkKind, list[int]] = defaultdict(list)
+    alike: dict[LineKind, list[int]] = defaultdict(list)
     for position, statement in enumerate(statements):
         if statement.extras is None and (kind := kind_of(statement, alignment.style.version)):
             alike[kind].append(position)

@@ -1,0 +1,176 @@
+"""Every benchmark, as Markdown tables: python benchmarks/run.py [peers] [growth] [queries]
+
+MATCH2RDF_CORPUS must name the folder of real files.
+"""
+
+import os
+import sys
+import warnings
+from contextlib import redirect_stdout
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import rdflib
+import verovio
+from measure import Cost, Task, call, heading, process, show, side_by_side, spelled
+from partitura.io.importmatch import load_matchfile
+from rehearsal import edition, rehearsal
+
+import match2rdf
+from match2rdf import resources
+from match2rdf.edition.files import edition_from
+from match2rdf.validation.validate import GRAPH_SHAPES
+
+RDFLIB_QUERY = """
+import sys, rdflib
+graph = rdflib.Graph().parse(sys.argv[1])
+print(len(list(graph.query(open(sys.argv[2]).read()))))
+"""
+
+
+def ours(*arguments: object) -> Task:
+    return process("match2rdf", *arguments)
+
+
+def compare(what: str, peer_name: str, mine: Task, peer: Task, rounds: int) -> None:
+    first, second = side_by_side(mine, peer, rounds)
+    show(what, spelled(first), peer_name, spelled(second), f"{second.seconds / first.seconds:.1f}")
+
+
+def partitura_reads(paths: list[Path]) -> None:
+    with redirect_stdout(None):
+        for path in paths:
+            load_matchfile(str(path))
+
+
+def verovio_reads(path: Path) -> None:
+    verovio.enableLog(verovio.LOG_OFF)
+    toolkit = verovio.toolkit()
+    toolkit.loadFile(str(path))
+    for event in toolkit.renderToTimemap():
+        for id in event.get("on", ()):
+            toolkit.getMIDIValuesForElement(id)
+
+
+def links(alignment: match2rdf.Alignment, path: Path) -> None:
+    edition_from.cache_clear()
+    match2rdf.link(alignment, match2rdf.read_edition(path))
+
+
+def peers(corpus: Path, scratch: Path) -> None:
+    heading("Beside a peer", "Job", "match2rdf", "Peer", "Peer's cost", "Times as fast")
+    batik = sorted(corpus.glob("batik/match/*.match"))
+    one, turtle, back = corpus / "batik/match/kv332_1.match", scratch / "x.ttl", scratch / "x.match"
+    tenfold = scratch / "tenfold.match"
+    tenfold.write_text(rehearsal(200_000))
+    for name, paths, rounds in (("batik, 9 files", batik, 5), ("200,000 links", [tenfold], 1)):
+        convert = call(lambda paths=paths: [match2rdf.convert(path, turtle) for path in paths])
+        reads = call(lambda paths=paths: partitura_reads(paths))
+        compare(f"match to Turtle; {name}", "partitura's `load_matchfile`", convert, reads, rounds)
+    turtles = match2rdf.convert(batik, f"{scratch}/turtle/")
+    costs = [
+        side_by_side(
+            call(lambda path=path: match2rdf.convert(path, back)),
+            call(lambda path=path: rdflib.Graph().parse(path)),
+            1,
+        )
+        for path in turtles
+    ]
+    mine, peer = (Cost(sum(cost.seconds for cost in side)) for side in zip(*costs, strict=True))
+    compare(
+        "Turtle to match; batik, 9 files", "rdflib, parsing only", lambda: mine, lambda: peer, 1
+    )
+    match2rdf.convert(one, turtle)
+    (scratch / "shapes.ttl").write_text(resources.text("shapes", *GRAPH_SHAPES))
+    reference = process("pyshacl", "-s", scratch / "shapes.ttl", turtle, statuses=(0, 1))
+    compare("`validate`; kv332_1", "the `pyshacl` command", ours("validate", one), reference, 1)
+    (scratch / "q.rq").write_text(match2rdf.named_queries()["wrong-notes"].text)
+    asks = process("python", "-c", RDFLIB_QUERY, turtle, scratch / "q.rq")
+    compare(
+        "`query wrong-notes`; kv332_1",
+        "rdflib on its Turtle",
+        ours("query", "wrong-notes", one),
+        asks,
+        3,
+    )
+    alignment, mei = (
+        match2rdf.read(corpus / "editions/k331_1/kv331_1.match"),
+        corpus / "editions/k331_1/dme.mei",
+    )
+    linking, loading = call(lambda: links(alignment, mei)), call(lambda: verovio_reads(mei))
+    compare("linking; kv331_1", "Verovio's load, timemap and pitches", linking, loading, 5)
+    two, single = (
+        ours("convert", corpus, "-o", f"{scratch}/all/", "--lenient", "-j", n) for n in (2, 1)
+    )
+    compare("`convert --jobs 2`; whole corpus", "`--jobs 1`", two, single, 3)
+    largest = corpus / "asap/Liszt/Sonata/Zuber07M.match"
+    reads = process(
+        "python",
+        "-c",
+        f"import partitura; partitura.io.importmatch.load_matchfile({str(largest)!r})",
+    )
+    compare(
+        "`convert`; Zuber07M",
+        "partitura, imports included",
+        ours("convert", largest, "-o", turtle),
+        reads,
+        3,
+    )
+
+
+def grown(what: str, small: Cost, large: Cost) -> None:
+    show(what, spelled(small), spelled(large), f"{large.seconds / small.seconds:.1f}")
+
+
+def growth(corpus: Path, scratch: Path) -> None:
+    heading("A long rehearsal", "Command", "20,000 links", "200,000 links", "Growth of time")
+    for size in (20_000, 200_000):
+        (scratch / f"{size}.match").write_text(rehearsal(size))
+        (scratch / f"{size}.mei").write_text(edition(size))
+    commands = {
+        "`convert` to Turtle": "convert {}.match -o {}.ttl",
+        "`convert` to match": "convert {}.ttl -o {}.back.match",
+        "`convert --edition` to MELD": "convert {}.match --edition {}.mei --to meld -o {}.meld",
+        "`validate`": "validate {}.match",
+        "`rewrite`": "rewrite {}.match --repair --match-version 1.0.0 -o {}.old.match",
+        "`load`": "load {}.match --store {}.store",
+        "`query attempts` on that store": "query attempts {}.store",
+        "`plot`": "plot {}.match -o {}.html",
+        "`publish`": "publish {}.match -o {}.site --base https://example.org/",
+    }
+    for name, command in commands.items():
+        words = command.split()
+        costs = [
+            ours(*(w.replace("{}", f"{scratch}/{n}") for w in words))() for n in (20_000, 200_000)
+        ]
+        grown(name, *costs)
+    heading("More files", "Command", "6 files", "60 files", "Growth of time")
+    files = sorted(corpus.glob("vienna4x22/match/*.match"))
+    for name, target in (("convert", "-o"), ("load", "--store")):
+        sets = {"few": files[:60:10], "many": files[:60]}
+        costs = [
+            ours(name, *paths, target, f"{scratch}/{name}-{k}/")() for k, paths in sets.items()
+        ]
+        grown(f"`{name}`", *costs)
+
+
+def queries(corpus: Path, scratch: Path) -> None:
+    files = sorted(path for path in corpus.rglob("*.match") if "damaged" not in path.parts)
+    stores = []
+    for name, paths in (("part", files[::10]), ("whole", files)):
+        match2rdf.load(paths, scratch / name, workers=match2rdf.Workers(jobs=None))
+        count = match2rdf.query("SELECT (COUNT(*) AS ?n) { ?l match:scoreNote ?s }", scratch / name)
+        stores.append((scratch / name, f"{len(paths)} files, {count[0]['n']:,} score links"))
+    heading("Named queries on a store", "Query", *(label for _, label in stores), "Growth of time")
+    for name in match2rdf.named_queries():
+        grown(f"`{name}`", *(ours("query", name, store)() for store, _ in stores))
+
+
+if __name__ == "__main__":
+    parts = {"peers": peers, "growth": growth, "queries": queries}
+    if "MATCH2RDF_CORPUS" not in os.environ or not set(sys.argv[1:]) <= parts.keys():
+        sys.exit(__doc__)
+    warnings.simplefilter("ignore")
+    for part in sys.argv[1:] or parts:
+        with TemporaryDirectory() as folder:
+            parts[part](Path(os.environ["MATCH2RDF_CORPUS"]), Path(folder))
