@@ -46,7 +46,7 @@ def _expand(given: PathLike, format: str | None, skipping: Path | None) -> Itera
     if path is None or not os.path.isdir(path):
         return [item]
     if is_store(path):
-        from match2rdf.sparql.store import list_alignments
+        from match2rdf.rdf.store import list_alignments
 
         return [Input(path, name, iri) for iri, name in list_alignments(path)]
     files = list(_walk(path, skipping and skipping.resolve()))

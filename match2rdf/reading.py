@@ -81,7 +81,7 @@ def check(options: ReadOptions) -> None:
 def open_input(item: Input, options: ReadOptions) -> Source:
     path = item.path
     if path is not None and item.graph is not None:
-        from match2rdf.sparql.store import dump_graph
+        from match2rdf.rdf.store import dump_graph
 
         return Source(dump_graph(path, item.graph), item.file, ".nt")
     if path is not None and os.path.isdir(path):

@@ -16,9 +16,9 @@ import pyoxigraph as ox
 from match2rdf.problems import MatchError
 from match2rdf.rdf import turtle
 from match2rdf.rdf.iris import DEFAULT_BASE
+from match2rdf.rdf.store import open_store
 from match2rdf.rdf.vocabulary import DCTERMS, PREFIXES
 from match2rdf.sparql.http import request
-from match2rdf.sparql.store import open_store
 
 
 class Record(NamedTuple):

@@ -22,10 +22,10 @@ from match2rdf.problems import MatchError, Problem, UsageError
 from match2rdf.rdf.iris import identify
 from match2rdf.rdf.lift import lift
 from match2rdf.rdf.nodes import owners_of
+from match2rdf.rdf.store import open_store
 from match2rdf.rdf.vocabulary import PREFIXES
 from match2rdf.reading import read_source
 from match2rdf.sparql.results import Answer, Rows
-from match2rdf.sparql.store import open_store
 from match2rdf.sparql.text import (
     Parameters,
     Query,

@@ -24,8 +24,8 @@ from match2rdf.inputs import Inputs, discover
 from match2rdf.options import ReadOptions, WriteOptions
 from match2rdf.problems import MatchError, inform, warn
 from match2rdf.rdf import iris
+from match2rdf.rdf.store import open_store
 from match2rdf.rdf.syntaxes import read_quads, write_quads
-from match2rdf.sparql.store import open_store
 from match2rdf.web.about import About
 from match2rdf.web.description import DUMP
 from match2rdf.web.endpoint import Endpoint, QueryLimits

@@ -15,9 +15,9 @@ from typing import Any
 import pyoxigraph as ox
 
 from match2rdf.problems import MatchError
+from match2rdf.rdf.store import open_store
 from match2rdf.rdf.vocabulary import PREFIXES
 from match2rdf.sparql.results import csv_lines
-from match2rdf.sparql.store import open_store
 from match2rdf.sparql.text import Query, names_dataset, on_deep_stack
 from match2rdf.web.negotiation import choose
 

@@ -7,6 +7,7 @@ import pyoxigraph as ox
 
 from match2rdf.files.sources import is_store
 from match2rdf.problems import MatchError, UsageError
+from match2rdf.rdf.lower import safe_name
 from match2rdf.rdf.vocabulary import PREFIXES
 
 _LISTING = (
@@ -31,8 +32,6 @@ def open_store(path: Path, *, writable: bool = False) -> ox.Store:
 
 def list_alignments(path: Path) -> list[tuple[str, str]]:
     """The IRI and the name of each alignment."""
-    from match2rdf.rdf.lower import safe_name
-
     rows = open_store(path).query(_LISTING, prefixes=PREFIXES)
     found = [(row[0].value, safe_name(row[1].value, None)) for row in rows]  # type: ignore[union-attr]
     if not found:
