@@ -30,7 +30,7 @@ def options() -> str:
     for name in COMMANDS:
         context = click.Context(program.get_command(click.Context(program), name))
         for option in context.command.params:
-            if record := option.get_help_record(context):
+            if isinstance(option, click.Option) and (record := option.get_help_record(context)):
                 users[record].append(name)
     rows = [
         (

@@ -5,7 +5,18 @@ import json
 import pytest
 import rdflib
 from rdflib.namespace import SH
-from support import EXAMPLES, EXTENDED, NS, REHEARSAL, alignment_of, matched, note, snote, text_of
+from support import (
+    EXAMPLES,
+    EXTENDED,
+    NS,
+    REHEARSAL,
+    ROOT,
+    alignment_of,
+    matched,
+    note,
+    snote,
+    text_of,
+)
 
 import match2rdf
 from match2rdf import reference
@@ -197,3 +208,38 @@ def test_pyshacl_steps_in_when_the_native_engine_cannot_run(monkeypatch, notices
 def test_a_graph_without_alignments_does_not_pass(cli, tmp_path):
     (tmp_path / "x.ttl").write_text("<urn:a> <urn:b> <urn:c> .")
     assert cli("validate", "x.ttl", REHEARSAL).status == 1
+
+
+def test_no_constraint_costs_rdflib_more_than_its_data_grows():
+    """Counts the triples that rdflib looks at, as pySHACL runs the constraints with it."""
+
+    class Counting(rdflib.Graph):
+        seen = 0
+
+        def triples(self, pattern):
+            for triple in super().triples(pattern):
+                self.seen += 1
+                yield triple
+
+    def lines(n):
+        yield matched(n, beats=n)
+        yield f"{snote(f'd{n}', 'D', n)}-deletion"
+        yield f"insertion-{note(f'i{n}', 'E', 480 * n)}"
+        yield f"virtualSnote(d{n},[])-virtualPnote(i{n})"
+        yield f"section(s{n},{n},{n + 1},{n},{n + 1},{480 * n},{480 * n + 400},[])"
+        yield f"omittedSection(o{n},{n},{n + 1},{n},{n + 1},[])"
+
+    shapes = rdflib.Graph().parse(ROOT / "shapes" / "music.ttl")
+    queries = [f"PREFIX match: <{NS}>{text}" for text in shapes.objects(None, SH.select)]
+    costs = []
+    for size in (6, 24):
+        graph = Counting()
+        graph += match2rdf.to_graph(alignment_of(*(x for n in range(size) for x in lines(n))))
+        this = graph.value(None, rdflib.RDF.type, rdflib.URIRef(f"{NS}Alignment"))
+        for query in queries:
+            graph.seen = 0
+            list(graph.query(query, initBindings={"this": this}))
+            costs.append(graph.seen)
+    assert len(queries) > 10
+    for query, small, large in zip(queries, costs, costs[len(queries) :], strict=False):
+        assert large <= 5 * small, query
