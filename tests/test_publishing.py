@@ -163,3 +163,10 @@ def test_a_notebook_gets_a_page_that_loads_nothing():
     frame = html.fromstring(match2rdf.plot(REHEARSAL)._repr_html_())
     assert not re.search(r'(src|href)="(?!data:|#)', frame.get("srcdoc"))
     assert html.fromstring(frame.get("srcdoc")).findtext(".//h1") == "Ode to Joy"
+
+
+def test_each_notice_is_given_once(cli):
+    options = ("--base", "https://example.org/", "--config", EXAMPLES / "dataset.toml")
+    said = cli("publish", EXAMPLES, "-o", "site", *options).err.splitlines()
+    assert sum("MELD holds no note endings" in line for line in said) == 3
+    assert len(set(said)) == len(said)

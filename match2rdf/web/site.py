@@ -17,7 +17,7 @@ from match2rdf.files.targets import below, write_bytes
 from match2rdf.formats.meld.writer import score_document
 from match2rdf.formats.table import FORMATS
 from match2rdf.options import ReadOptions, WriteOptions
-from match2rdf.problems import MatchError, Problem, warn
+from match2rdf.problems import MatchError, Problem, notices_to, warn
 from match2rdf.rdf.iris import DEFAULT_BASE
 from match2rdf.rdf.lift import lift_score, written_name
 from match2rdf.rdf.syntaxes import write_quads
@@ -145,9 +145,11 @@ class _Builder:
             warn(f"without --audio-iri, MELD points at {audio}, which browsers cannot play")
             writing = replace(writing, audio_iri=audio)
         writing = replace(writing, base=f"{self.site.base}meld/")
-        for format in ("meld-jsonld", "meld"):
-            for path, data in FORMATS[format].write_folder(linked, writing).items():
-                self.add(f"meld/{path}", data)
+        documents = dict(FORMATS["meld-jsonld"].write_folder(linked, writing))
+        with notices_to(lambda _: None):  # Turtle leaves out just what JSON-LD has reported.
+            documents.update(FORMATS["meld"].write_folder(linked, writing))
+        for path, data in documents.items():
+            self.add(f"meld/{path}", data)
 
     def add_scores(self) -> None:
         for score in self.scores.values():

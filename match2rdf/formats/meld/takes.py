@@ -87,7 +87,7 @@ class _Sorting:
             if anchor not in self.notes:
                 self.losses["omitted note", "left out, having no note in the edition"] += 1
             elif self.notes[anchor].note in heard:
-                self.losses["omitted note", "left out, as the same timeline also plays it"] += 1
+                self.losses["omitted note", "left out for being played in the same timeline"] += 1
             else:
                 take.omitted.append(self.notes[anchor].note)
         return take
