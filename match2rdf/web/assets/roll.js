@@ -4,7 +4,7 @@
 const $ = (id) => document.getElementById(id);
 const scene = JSON.parse($("scene").textContent);
 const [LEFT, RIGHT] = scene.margins;
-const MOST_LINKS = 900, MOST_SEPARATE = 1200, MOST_MARKS = 400;
+const CLEAR_LINKS = 200, MOST_LINKS = 900, MOST_SEPARATE = 1200, MOST_MARKS = 400;
 
 const named = (keys) => (row) => Object.fromEntries(keys.map((key, n) => [key, row[n]]));
 const asNote = named(["name", "id", "start", "end", "pitch", "kind", "facts", "measure", "printed"]);
@@ -100,7 +100,9 @@ function drawNotes(layer, notes, shown) {
       `C${x1} ${score.bottom + 30} ${x2} ${played.top - 30} ${x2} ${played.top}` +
       `V${round(y(played, line.played.pitch))}`);
   });
-  for (const [style, d] of paths) add(layer, "path", { class: style, d });
+  // Dense links would hide the notes behind them.
+  const opacity = Math.min(1, Math.max(0.3, CLEAR_LINKS / shown.length));
+  for (const [style, d] of paths) add(layer, "path", { class: style, d, opacity });
   paths.clear();
   const covered = new Map(); // From afar, many notes fall on the same pixels.
   let marks = 0;
