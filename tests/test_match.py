@@ -16,6 +16,7 @@ from support import (
     as_match,
     matched,
     note,
+    snote,
     text_of,
 )
 
@@ -238,3 +239,29 @@ def test_a_file_of_another_kind_is_named(cli, tmp_path, data, kind):
     (tmp_path / "x.match").write_bytes(data)
     run = cli("convert", "x.match")
     assert run.status == 1 and f"x.match: error: the file is {kind}" in run.err
+
+
+@pytest.mark.parametrize("version", ["1.0.0", "5.0"])
+def test_lines_without_their_optional_fields(version):
+    text = text_of(
+        f"{snote('n1')}-note(7,60,10,400,72)",
+        "insertion-note(8,62,500,600,30). % slip",
+        "stime(1:1,0,0.0000)-ptime([10])",
+        "section(0.0000,4.0000,0.0000,4.0000)",
+    ).replace("1.1.0", version)
+    alignment = match2rdf.loads(text)
+    played = alignment.performance_notes["7"]
+    assert (played.pitch, played.onset, played.offset, played.velocity) == (60, 10, 400, 72)
+    assert (played.channel, played.track) == (None, None)
+    graph = match2rdf.to_graph(alignment)
+    assert match2rdf.validate(graph).findings == ()
+    assert as_match(match2rdf.from_graph(graph)) == text
+
+    graph.update(
+        "DELETE { ?n match:velocity 72 } INSERT { ?n match:velocity 9 } WHERE { ?n match:velocity 72 }"
+    )
+    assert as_match(match2rdf.from_graph(graph)) == text.replace(",72)", ",9)")
+    graph.update("INSERT { ?s match:attribute 'fine' } WHERE { ?s a match:Section }")
+    assert "4.0000,[fine])." in as_match(match2rdf.from_graph(graph))
+    upgraded = as_match(match2rdf.to_version(alignment, "1.0.0"))
+    assert "-note(7,60,10,400,72,0,0)." in upgraded and "-note(8,62,500,600,30,0,0)." in upgraded

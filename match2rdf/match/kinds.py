@@ -39,8 +39,11 @@ class LineKind:
         types: Mapping[str, Field],
         since: Version,
         constants: Mapping[str, object],
+        is_short: bool = False,
     ) -> None:
         self.cls = cls
+        self.is_short = is_short
+        """Whether it leaves fields out. Such a line is written only from a hint."""
         self.since = since
         self._template = template
         self._types = types

@@ -104,7 +104,7 @@ class _Reading:
     def build(self, batch: Batch, style: Style) -> None:
         """Make the statements of a batch, with a hint on each that `style` prints otherwise."""
         kind, indexes = batch.kind, batch.indexes
-        odd = set() if batch.tight else set(range(len(indexes)))
+        odd = set() if batch.tight and not kind.is_short else set(range(len(indexes)))
         columns = []
         try:
             for slot, texts in zip(kind.slots, batch.columns(), strict=False):
@@ -177,6 +177,7 @@ def _with_extras(statement: Statement, batch: Batch, row: int, style: Style) -> 
     if comment is not None:
         hint = match.string[: -len(comment) - 1]
         values = batch.kind.values(statement)
-        if None not in values and hint == batch.kind.line(values, style) + " ":
+        is_whole = None not in values and not batch.kind.is_short
+        if is_whole and hint == batch.kind.line(values, style) + " ":
             hint = None
     return replace(statement, extras=Extras(hint, comment))

@@ -61,6 +61,7 @@ _NOTES = {
     "sounding": (_SOUNDING, f"note({_ID},{_SPELLED},{_TIMES},{_ADJUSTED},{_VELOCITY})"),
     "spelled": (_OLD, f"note({_ID},{_SPELLED},{_TIMES},{_VELOCITY})"),
     "no velocity": (_EXTENDED, f"note({_ID},{_PITCH},{_TIMES},{_ROUTE})"),
+    "short": (_MIDI, f"note({_ID},{_PITCH},{_TIMES},{_VELOCITY})"),
 }
 
 # The kind of link, its old keyword, its first version, its left side, and its right side
@@ -101,6 +102,12 @@ _OTHERS: list[tuple[type[Statement], str, Version, str]] = [
         f"stime({_POSITION},{_ONSET},{_ATTRIBUTES})-ptime({{[Ticks] ticks NUMBERS}})",
     ),
     (
+        TimeAnnotation,
+        "short",
+        _MIDI,
+        f"stime({_POSITION},{_ONSET})-ptime({{[Ticks] ticks NUMBERS}})",
+    ),
+    (
         Section,
         "",
         _EXTENDED,
@@ -108,6 +115,7 @@ _OTHERS: list[tuple[type[Statement], str, Version, str]] = [
         f"{{StartTick start_tick NUMBER}},{{EndTick end_tick NUMBER}},{_ATTRIBUTES})",
     ),
     (Section, "repeat", _MIDI, f"section({_SPAN},{_ATTRIBUTES})"),
+    (Section, "short", _MIDI, f"section({_SPAN})"),
     (OmittedSection, "", _EXTENDED, f"omittedSection({{Id id ID}},{_SPAN},{_ATTRIBUTES})"),
 ]
 
@@ -118,10 +126,12 @@ def _rows() -> dict[tuple[object, ...], LineKind]:
         for form, (note_since, end) in ({"": (_OLD, right)} if right else _NOTES).items():
             first = note_since if since.before(note_since) else since
             constants = {"kind": kind, "keyword": keyword}
-            rows[kind, keyword, form] = LineKind(Link, f"{left}-{end}.", _TYPES, first, constants)
+            rows[kind, keyword, form] = LineKind(
+                Link, f"{left}-{end}.", _TYPES, first, constants, form == "short"
+            )
     for cls, form, since, template in _OTHERS:
-        pedal = {"pedal": form} if cls is PedalEvent else {}
-        rows[cls, form] = LineKind(cls, f"{template}.", _TYPES, since, pedal)
+        implied = {"pedal": form} if cls is PedalEvent else {"attributes": ()}  # If not stated.
+        rows[cls, form] = LineKind(cls, f"{template}.", _TYPES, since, implied, form == "short")
     return rows
 
 
@@ -162,3 +172,18 @@ def kind_of(statement: Statement, version: Version) -> LineKind | None:
         case Section(id=None, start_tick=None, end_tick=None):
             form = "repeat"
     return _ROWS.get((type(statement), form))
+
+
+def short_kind_of(statement: Statement) -> LineKind | None:
+    """The kind of line without the optional fields, if the statement has none of those."""
+    match statement:
+        case Link(
+            performance=PerformanceNote(channel=None, track=None, alter=None, adjusted_offset=None)
+        ):
+            return _ROWS.get((statement.kind, statement.keyword, "short"))
+        case (
+            Section(id=None, start_tick=None, end_tick=None, attributes=())
+            | TimeAnnotation(attributes=())
+        ):
+            return _ROWS[type(statement), "short"]
+    return None

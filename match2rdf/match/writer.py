@@ -8,7 +8,7 @@ from match2rdf.match.completion import Completion
 from match2rdf.match.fields import one_line
 from match2rdf.match.kinds import LineKind, is_absent
 from match2rdf.match.reader import is_readable
-from match2rdf.match.table import kind_of
+from match2rdf.match.table import kind_of, short_kind_of
 from match2rdf.model import (
     Alignment,
     Comment,
@@ -65,8 +65,9 @@ def _line(statement: Statement, style: Style, completion: Completion) -> str:
         _check_ends(statement, kind)
     hint, comment = statement.extras or (None, None)
     line = None
-    if hint is not None:  # A note that states no channel may have a newer form than its file.
-        for form in {kind, kind_of(statement, Version.V1_1_0) or kind}:
+    if hint is not None:  # A note that states no channel may have another form than its file's.
+        forms = {kind, kind_of(statement, Version.V1_1_0), short_kind_of(statement)}
+        for form in filter(None, forms):
             line = line or _patched(hint, form, form.values(statement), style)
     if line is None:
         values = kind.values(completion.complete(statement, kind))

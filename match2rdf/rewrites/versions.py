@@ -137,7 +137,7 @@ class _Move:
 
     def _modern_note(self, note: PerformanceNote) -> PerformanceNote:
         changes: dict[str, Any] = {}
-        if note.alter is not None or note.adjusted_offset is not None:
+        if note.channel is None and note.track is None:
             changes |= {"alter": None, "adjusted_offset": None, "channel": 0, "track": 0}
             self.losses["played note", "given channel 0 and track 0, as the file states none"] += 1
         if note.adjusted_offset not in (None, note.offset):
