@@ -47,6 +47,7 @@ from .rewrites import to_version as to_version
 from .rewrites import with_pointer_commas as with_pointer_commas
 from .rewriting import Changes as Changes
 from .rewriting import rewrite as rewrite
+from .rewriting import rewrite_all as rewrite_all
 from .sparql.loading import load as load
 from .sparql.results import Rows as Rows
 from .sparql.running import query as query

@@ -1,7 +1,7 @@
 """Convert files and folders."""
 
 import gzip
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path, PurePosixPath
@@ -26,6 +26,7 @@ class _Request:
     writing: WriteOptions
     format: Format | None
     compress: bool
+    change: Callable[[Alignment], Alignment] | None = None
 
     def format_for(self, source: Source) -> Format:
         """Unless told otherwise, RDF becomes match, and all else becomes Turtle."""
@@ -75,6 +76,19 @@ def convert(
         folder = target and (target if to_folder else target.parent)
         written += save_for_publishing(Path(reading.edition), folder, reading.max_size)
     return written
+
+
+def change_each(
+    items: Sequence[Input],
+    folder: Path,
+    change: Callable[[Alignment], Alignment],
+    reading: ReadOptions,
+    workers: Workers,
+) -> list[Path]:
+    """Write each alignment, once changed, as a match file in a folder."""
+    request = _Request(reading, WriteOptions(), FORMATS["match"], False, change)
+    protected = identities([item.path for item in items] + reading.side_files)
+    return _to_folder(items, folder, request, workers, protected)
 
 
 def _to_one(items: Sequence[Input], output: PathLike, request: _Request, workers: Workers) -> None:
@@ -150,6 +164,8 @@ def _to_folder(
 
 def _convert_one(request: _Request, item: Input, source: Source) -> dict[str, bytes]:
     alignments = read_source(source, item.name, request.reading)
+    if request.change is not None:
+        alignments = list(map(request.change, alignments))
     return _files(request, item, alignments, request.format_for(source))
 
 

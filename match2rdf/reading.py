@@ -10,7 +10,8 @@ from match2rdf import collector
 from match2rdf.files.sources import Input, Source
 from match2rdf.formats.detect import detect
 from match2rdf.inputs import discover
-from match2rdf.model import Alignment, EditionLinks
+from match2rdf.model import Alignment, EditionLinks, Info, Number
+from match2rdf.model.values import CLOCK_KEYS
 from match2rdf.options import PathLike, ReadOptions
 from match2rdf.problems import MatchError, count, warn
 from match2rdf.rdf import iris
@@ -28,7 +29,7 @@ Readable = PathLike | IO[Any]
 def read(source: Readable, options: ReadOptions = ReadOptions()) -> Alignment:
     """Read the one alignment in a file of any format."""
     file = os.fspath(source) if isinstance(source, str | os.PathLike) else None
-    return only(read_all(source, options), file)
+    return only(read_all(source, options), file, "read_all gives them all")
 
 
 def read_all(source: Readable, options: ReadOptions = ReadOptions()) -> list[Alignment]:
@@ -43,12 +44,12 @@ def loads(content: str | bytes, options: ReadOptions = ReadOptions()) -> Alignme
     """Read the one alignment in a string or in bytes."""
     data = content.encode() if isinstance(content, str) else content
     source = Source.from_stream(io.BytesIO(data), "<string>", "", options.max_size)
-    return only(read_source(source, "alignment", options), source.file)
+    return only(read_source(source, "alignment", options), source.file, "read_all gives them all")
 
 
 def from_graph(graph: "rdflib.Graph", options: ReadOptions = ReadOptions()) -> Alignment:
     """Lower an rdflib graph that holds one alignment."""
-    return only(all_from_graph(graph, options), None)
+    return only(all_from_graph(graph, options), None, "all_from_graph gives them all")
 
 
 def all_from_graph(graph: "rdflib.Graph", options: ReadOptions = ReadOptions()) -> list[Alignment]:
@@ -61,10 +62,10 @@ def all_from_graph(graph: "rdflib.Graph", options: ReadOptions = ReadOptions()) 
         return [prepare(alignment, options) for alignment in lower(from_rdflib(graph))]
 
 
-def only(alignments: list[Alignment], file: str | None) -> Alignment:
+def only(alignments: list[Alignment], file: str | None, advice: str) -> Alignment:
     if len(alignments) != 1:
         found = count(len(alignments), "alignment")
-        raise MatchError(f"it holds {found}, where one is needed; convert it to a folder", file)
+        raise MatchError(f"it holds {found}, where one is needed; {advice}", file)
     return alignments[0]
 
 
@@ -124,10 +125,17 @@ def prepare(alignment: Alignment, options: ReadOptions, content: str | None = No
         alignment = replace(alignment, assumed_clock=options.clock)
     elif alignment.iri is None and not alignment.states_clock and not alignment.imported_from:
         clock = alignment.clock
+        bad = [
+            i
+            for i in alignment.all(Info)
+            if i.key in CLOCK_KEYS and isinstance(i.value, Number) and i.value <= 0
+        ]
+        cause = f" ({bad[0].key} must be above 0)" if bad else ""
         warn(
-            f"the header gives no clock, so seconds assume {clock.units} ticks in {clock.rate}"
-            " microseconds; --clock gives another",
+            f"the header gives no clock{cause}, so seconds assume {clock.units} ticks in"
+            f" {clock.rate} microseconds; --clock gives another",
             alignment.file,
+            bad[0].line if bad else None,
         )
     alignment = with_edition(alignment, options)
     if options.performance is not None:

@@ -265,3 +265,56 @@ def test_lines_without_their_optional_fields(version):
     assert "4.0000,[fine])." in as_match(match2rdf.from_graph(graph))
     upgraded = as_match(match2rdf.to_version(alignment, "1.0.0"))
     assert "-note(7,60,10,400,72,0,0)." in upgraded and "-note(8,62,500,600,30,0,0)." in upgraded
+
+
+def test_signature_lists_are_data():
+    text = (
+        "info(matchFileVersion,5.0).\ninfo(keySignature,[bb,major,E min]).\n"
+        "info(timeSignature,[4/4,3/8]).\n"
+    )
+    alignment = match2rdf.loads(text, match2rdf.ReadOptions(clock=match2rdf.Clock()))
+    rows = match2rdf.query(
+        """SELECT ?position ?fifths ?denominator {
+            ?item match:listedIn/match:key ?key ; match:position ?position .
+            OPTIONAL { ?item match:fifths ?fifths } OPTIONAL { ?item match:denominator ?denominator }
+        } ORDER BY ?key ?position""",
+        alignment,
+    )
+    found = [tuple(row.values()) for row in rows]
+    assert found == [(1, -2, None), (2, 1, None), (1, None, 4), (2, None, 8)]
+    assert as_match(match2rdf.loads(match2rdf.dumps(alignment))) == text
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("subtitle,['Menuetto I']", "subtitle,Menuetto I"),
+        ("subtitle,[-]", "subtitle,-"),
+        ("midiFileName,'take(1).mid'", "midiFileName,take(1).mid"),
+        ("piece,'Sonata (No. 3). Allegro'", "piece,Sonata (No. 3). Allegro"),
+        ("keySignature,[]", "keySignature,[]"),
+        ("keySignature,[cn,locrian]", "keySignature,[cn,locrian]"),
+    ],
+)
+def test_odd_header_values_come_back_and_go_up_unharmed(old, new):
+    text = HEADER.replace("1.1.0", "3.0") + f"info({old}).\n"
+    alignment = match2rdf.loads(match2rdf.dumps(match2rdf.loads(text)))
+    assert as_match(alignment) == text
+    assert as_match(match2rdf.to_version(alignment, "1.1.0")) == f"{HEADER}info({new}).\n"
+
+
+def test_a_clock_of_zero_is_named(notices):
+    match2rdf.loads(HEADER.replace("480", "0"))
+    assert ":2: warning: the header gives no clock (midiClockUnits must be above 0)" in notices[0]
+
+
+def test_a_note_without_velocity_is_written_under_an_old_header_with_a_warning(notices):
+    as_match(match2rdf.loads(HEADER.replace("1.1.0", "1.0.0") + "insertion-note(p,60,0,1,0,0).\n"))
+    assert "1 played note with no velocity, which readers of 1.0.0 need" in notices[0]
+
+
+@pytest.mark.parametrize(("attributes", "voice"), [("4,s", 4), ("voice2,7", 2), ("staff1", None)])
+def test_voices(attributes, voice):
+    alignment = alignment_of(f"{snote('n', attributes=attributes)}-deletion")
+    rows = match2rdf.query("SELECT ?v { OPTIONAL { ?n match:voice ?v } }", alignment)
+    assert rows == [{"v": voice}]

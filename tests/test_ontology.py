@@ -24,6 +24,7 @@ def emitted():
     alignments = [
         *map(match2rdf.read, VERSION_FILES),
         alignment_of(*(f"info({key},x)" for key in keys.split()), "info(audioLastNote,1)"),
+        alignment_of("info(timeSignature,[4/4,3/4])"),
         match2rdf.loads(odd, match2rdf.ReadOptions(format="match", lenient=True)),
         match2rdf.loads(
             text_of("omittedSection(o,0,1,0,1,[])", "snote(n,[C,n],4,1:1,0,1,0,1,[])-deletion")

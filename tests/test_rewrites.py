@@ -229,3 +229,21 @@ def test_the_builder_accounts_for_every_note():
     ]
     with pytest.raises(MatchError, match="played note p7"):
         match2rdf.build(*notes, [("n1", "p7")])
+
+
+def test_a_second_link_keeps_its_own_attributes():
+    repaired = match2rdf.repair(alignment_of(M1, f"virtualSnote(n1,[again])-{note('p1')}"))
+    assert body(repaired) == [M1, "virtualSnote(n1,[again])-virtualPnote(p1)"]
+
+
+def test_a_folder_is_mended_past_a_file_that_cannot_be(cli, tmp_path):
+    (tmp_path / "in" / "deep").mkdir(parents=True)
+    (tmp_path / "in" / "bad.match").write_text(text_of(M1, f"insertion-{note('p1', 'D')}"))
+    (tmp_path / "in" / "deep" / "twice.match").write_text(text_of(M1, M1))
+    run = cli("rewrite", "in", "--repair", "-o", "out", "--jobs", "2")
+    assert run.status == 1 and "bad.match:5: error" in run.err and "twice.match:5: info" in run.err
+    assert [path.name for path in (tmp_path / "out").rglob("*.match")] == ["twice.match"]
+    assert (tmp_path / "out" / "deep" / "twice.match").read_text() == text_of(M1)
+    assert cli("rewrite", "in", "--repair").status == 2
+    assert cli("rewrite", "in/deep", "--repair", "-o", "in/deep/").status == 1
+    assert (tmp_path / "in" / "deep" / "twice.match").read_text() == text_of(M1, M1)

@@ -50,6 +50,8 @@ CASES = [
     ("beat-below-one", "warning", [M1, "scoreprop(keySignature,C,9:0,0,0)"], 5, [M1, "scoreprop(keySignature,C,0:1,0,0)"]),
     ("line-newer-than-header", "warning", f"{OLD}{M1}.\nomittedSection(s,4,8,4,8,[]).\n", 5, f"{OLD}{M1}.\nsection(0,8,0,8,[]).\n"),
     ("no-clock", "warning", f"{M1}.\n", None, [M1]),
+    ("clocks-differ", "warning", ["info(midiClockUnits,960)", M1], 4, ["info(midiClockUnits,480)", M1]),
+    ("clocks-differ", "warning", ["info(midiClockRate,1)", M1], 4, [matched(1).replace("[v1]", "[2]")]),
     ("no-velocity", "warning", ["insertion-note(p,60,0,1,0,0)"], 4, [INSERTED]),
     ("no-notes", "warning", ["soft(0,0)"], None, [DELETED]),
     ("played-in-omitted-section", "warning", [M2, "omittedSection(s,1,2,1,2,[])"], 5, [M2, DELETED, "omittedSection(s,0,1,0,1,[])"]),
@@ -243,3 +245,18 @@ def test_no_constraint_costs_rdflib_more_than_its_data_grows():
     assert len(queries) > 10
     for query, small, large in zip(queries, costs, costs[len(queries) :], strict=False):
         assert large <= 5 * small, query
+
+
+def test_a_misspelled_term_is_pointed_out(tmp_path, notices):
+    turtle = match2rdf.dumps(match2rdf.read(EXTENDED)).decode()
+    (tmp_path / "x.ttl").write_text(turtle + ":played-p1 match:velocty 9 .")
+    match2rdf.validate(tmp_path / "x.ttl")
+    assert [notice.partition("warning: ")[2] for notice in notices] == [
+        "match:velocty is not in the ontology; the nearest is match:velocity"
+    ]
+
+
+def test_a_repeated_note_is_named_with_its_side():
+    report = match2rdf.validate(alignment_of(M1, M1))
+    sides = {f.message.partition(" is ")[0] for f in report.findings if f.rule == "note-repeated"}
+    assert sides == {"Score note n1", "Played note p1"}

@@ -13,6 +13,7 @@ from match2rdf.model import Alignment, ScoreNote, ScoreProperty, Statement
 from match2rdf.model.builder import relinked
 from match2rdf.model.edition import Edition, PrintedNote
 from match2rdf.model.placement import place
+from match2rdf.model.quarters import rounded
 
 _Pass = tuple[int, int]
 """A measure's position in the edition, and which time it is played."""
@@ -33,19 +34,15 @@ def score_note(
         beats + 1,
         str(rest / scale / 4),
         str(printed.duration / 4),
-        _beats(onset),
-        _beats(onset + printed.duration * scale),
+        rounded(onset),
+        rounded(onset + printed.duration * scale),
         words,
     )
 
 
-def _beats(beats: Fraction) -> Decimal:
-    return Decimal(round(beats * 10_000)).scaleb(-4)
-
-
 def fill_from_edition(alignment: Alignment, edition: Edition, found: Found) -> Alignment:
     """Complete the linked score notes, and add the signatures. Stated values stay."""
-    lacking = {id: e for id, e in found.items() if alignment.score_notes[id].spelling is None}
+    lacking = {id: e for id, e in found.items() if alignment.score_notes[id].measure is None}
     if not lacking:
         return alignment
     passes = _passes(alignment, found)
@@ -125,4 +122,4 @@ def _signatures(
         for key, value in (("keySignature", measure.key), ("timeSignature", measure.meter)):
             if value is not None and current.get(key) != value:
                 current[key] = value
-                yield ScoreProperty(key, value, number, _beats(beat), 1, "0")
+                yield ScoreProperty(key, value, number, rounded(beat), 1, "0")

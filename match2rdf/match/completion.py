@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from match2rdf.match.kinds import LineKind, Slot
-from match2rdf.model import Alignment, Info, Link, PerformanceNote, Statement
+from match2rdf.model import Alignment, Info, Link, PerformanceNote, Statement, Version
 from match2rdf.model.placement import place
 from match2rdf.problems import count, warn
 
@@ -62,9 +62,15 @@ class Completion:
             return (
                 "its score note was not found in the edition; remove its row, or mend the edition"
             )
+        if self._alignment.imported_from == "partitura":
+            return f"its {end} note has no {slot.name}; give partitura's {end} object, not an array"
         option = "--edition" if end == "score" else "--performance"
         return f"its {end} note has no {slot.name}; {option} FILE supplies that"
 
     def report(self) -> None:
-        for what, number in self._filled.items():
+        alignment = self._alignment
+        if alignment.version is not Version.V1_1_0:
+            silent = sum(note.velocity is None for note in alignment.performance_notes.values())
+            self._filled[f"no velocity, which readers of {alignment.version} need"] = silent
+        for what, number in (+self._filled).items():
             warn(f"{count(number, 'played note')} with {what}", self._alignment.file)

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from decimal import Decimal
 from functools import partial
 
-from match2rdf.limits import MAX_DIGITS
 from match2rdf.match.fields import (
     ID,
     NUMERAL,
@@ -18,40 +17,19 @@ from match2rdf.match.fields import (
     unquote,
 )
 from match2rdf.model import KeySignature, Style, TimeSignature, Value, Version
-from match2rdf.model.values import LIST_KEYS, plain
+from match2rdf.model.signatures import signatures, unbracket
+from match2rdf.model.values import CLOCK_KEYS, LIST_KEYS, MEASURED_KEYS, plain
 
-_CLOCK = ("midiClockUnits", "midiClockRate")
-_MEASURED = ("audioFirstNote", "audioLastNote", "approximateTempo")
 _BRACKETED_WHEN_OLD = ("subtitle", "tempoIndication")
+_EXPECTED = {"keySignature": "a KeySignature", "timeSignature": "a TimeSignature"}
 
 # A bare value runs up to the line's last fields, but never on into a second statement.
-_BARE = rf"(?:{SPACE}(?!\){SPACE}\.{SPACE}[a-z_A-Z]{{1,24}}[(-])\S)*?"
+_NEXT_STATEMENT = rf"\){SPACE}\.{SPACE}[a-z_A-Z]{{1,24}}[(-]"
+_BARE = rf"(?:{SPACE}(?!{_NEXT_STATEMENT})\S)*?"
 _PATTERN = f"{ID.pattern}{SPACE},(?:{SPACE}{QUOTED}|{_BARE})"
 _split = re.compile(f"({ID.pattern}){SPACE},(.*)").fullmatch
-_is_safe_bare = re.compile(rf"(?!.*\){SPACE}\.)(?!.*%).*").fullmatch
+_is_safe_bare = re.compile(rf"(?!.*%)(?!.*{_NEXT_STATEMENT}).*").fullmatch
 _is_number = re.compile(NUMERAL).fullmatch
-_is_time = re.compile(rf"([0-9]{{1,{MAX_DIGITS}}}) */ *([0-9]{{1,{MAX_DIGITS}}})").fullmatch
-_is_key = re.compile(
-    r"([A-Ga-g])(n|#{0,2}|b{0,2}) *+,? *+((?i:maj(?:or)?|min(?:or)?)|m|)"
-).fullmatch
-
-
-def _unbracket(text: str) -> str:
-    return text[1:-1].strip() if text[:1] == "[" and text[-1:] == "]" else text
-
-
-def _parse_key(text: str) -> KeySignature | None:
-    keys = []
-    for part in text.split("/"):
-        found = _is_key(part.strip())
-        if not found:
-            return None
-        step, accidentals, mode = found.groups()
-        alter = accidentals.count("#") - accidentals.count("b")
-        keys.append(KeySignature.of(step.upper(), alter, mode.lower() in ("m", "min", "minor")))
-    if len(keys) == 2 and keys[0].fifths == keys[1].fifths and keys[0].mode != keys[1].mode:
-        return KeySignature(keys[0].fifths, "major/minor")
-    return keys[0] if len(keys) == 1 else None
 
 
 def parse_value(key: str, raw: str) -> Value:
@@ -60,18 +38,16 @@ def parse_value(key: str, raw: str) -> Value:
         return None
     if key == "matchFileVersion":
         return str(Version.parse(text))
-    if key in _CLOCK or key in _MEASURED:
+    if key in CLOCK_KEYS or key in MEASURED_KEYS:
         if _is_number(text):
             return parse_number(text)
-        if key in _CLOCK:
+        if key in CLOCK_KEYS:
             raise ValueError(f"a number as {key}")
-    if key == "keySignature":
-        return _parse_key(_unbracket(text)) or text
-    if key == "timeSignature" and (found := _is_time(_unbracket(text))):
-        return TimeSignature(int(found[1]), int(found[2]))
+    if len(stated := signatures(key, text)) == 1:
+        return stated[0]
     if text == raw and (key in LIST_KEYS or key in _BRACKETED_WHEN_OLD):
-        return _unbracket(text)
-    return text
+        text = unbracket(text) if key in LIST_KEYS else unquote(unbracket(text))
+    return None if text == "-" else text
 
 
 def _parse(text: str) -> tuple[str, Value]:
@@ -104,7 +80,7 @@ def _usual_spelling(key: str, value: Value, version: Version, in_header: bool) -
         case TimeSignature():
             return f"[{value}]" if in_header and version.is_old and not early else str(value)
         case int() | Decimal():
-            whole = key not in _MEASURED or (key == "approximateTempo" and version.is_old)
+            whole = key not in MEASURED_KEYS or (key == "approximateTempo" and version.is_old)
             return plain(value, 0 if whole else 4)
     if key in LIST_KEYS or (key in _BRACKETED_WHEN_OLD and version.is_old):
         return f"[{one_line(value)}]"
@@ -125,7 +101,8 @@ def _spell(entry: tuple[str, Value], style: Style, in_header: bool) -> str:
         text = f"{ID.spell(key, style)},{spelling}"
         if _parse(text) == entry:
             return text
-    raise ValueError(f"a value of the type that {key} takes")
+    is_number = key in CLOCK_KEYS or key in MEASURED_KEYS
+    raise ValueError(f"{'a number' if is_number else _EXPECTED.get(key, 'text')} as {key}")
 
 
 def _field(spell: Callable[[tuple[str, Value], Style], str]) -> Field:

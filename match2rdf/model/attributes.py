@@ -35,6 +35,7 @@ CONCEPTS = {
 
 _SEPARATORS = re.compile(r"[\s_-]")
 _VOICE = re.compile(r"v(?:oice)?([0-9]{1,9})")
+_BARE_VOICE = re.compile(r"([0-9]{1,9})")  # As the oldest files write it.
 _STAFF = re.compile(r"staff([0-9]{1,9})")
 
 
@@ -46,7 +47,8 @@ def concepts(attributes: tuple[str, ...]) -> tuple[str, ...]:
 
 @lru_cache(maxsize=4096)
 def voice(attributes: tuple[str, ...]) -> int | None:
-    return _number(_VOICE, attributes)
+    named = _number(_VOICE, attributes)
+    return _number(_BARE_VOICE, attributes) if named is None else named
 
 
 @lru_cache(maxsize=4096)

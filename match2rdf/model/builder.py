@@ -2,15 +2,15 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from decimal import Decimal
 from typing import Any, TypeVar
 
 from match2rdf.model.alignment import Alignment
+from match2rdf.model.given import checked, text, words
 from match2rdf.model.notes import PerformanceNote, ScoreNote
 from match2rdf.model.placement import place
 from match2rdf.model.statements import Info, Link, LinkKind, Statement
 from match2rdf.model.values import Value
-from match2rdf.problems import MatchError, warn
+from match2rdf.problems import MatchError, UsageError, excerpt, warn
 
 N = TypeVar("N", ScoreNote, PerformanceNote)
 
@@ -28,9 +28,9 @@ class Pair:
     """The row of the table that states the pair."""
 
     def __post_init__(self) -> None:
-        words = (self.attributes,) if isinstance(self.attributes, str) else tuple(self.attributes)
-        object.__setattr__(self, "attributes", words)
-        if self.score is None and (words or self.performance is None):
+        said = (self.attributes,) if isinstance(self.attributes, str) else tuple(self.attributes)
+        object.__setattr__(self, "attributes", said)
+        if self.score is None and (said or self.performance is None):
             raise MatchError(
                 f"a pair without a score note needs a played note and no attributes: {self}"
             )
@@ -47,22 +47,30 @@ def build(
 
     The links keep the order of `pairs`. A note in no pair becomes a deletion or an insertion.
     `statements` are sections, pedal events and the like; each is put in its place. The header
-    gets the version and the usual clock, unless `header` gives another clock.
+    gets the version and the usual clock, unless `header` gives another clock. A value that no
+    line could state raises a UsageError.
     """
     entries: dict[str, Value] = {
         "matchFileVersion": "1.1.0",
         "midiClockUnits": 480,
         "midiClockRate": 500_000,
     }
-    infos = [Info(key, _exact(value)) for key, value in {**entries, **(header or {})}.items()]
-    given = [p if isinstance(p, Pair) else Pair(*p) for p in pairs]
-    exact = [replace(n, onset=_exact(n.onset), offset=_exact(n.offset)) for n in score_notes]
-    links = _link_up(exact, performance_notes, given, None)
-    return Alignment(tuple(place([*infos, *links], list(statements))))
+    infos = [checked(Info(key, value)) for key, value in {**entries, **(header or {})}.items()]
+    if infos[0].value != entries["matchFileVersion"]:
+        raise UsageError("build makes version 1.1.0; to_version gives another")
+    notes = map(checked, score_notes), map(checked, performance_notes)
+    links = _link_up(*notes, list(map(_pair, pairs)), None)
+    return Alignment(tuple(place([*infos, *links], list(map(checked, statements)))))
 
 
-def _exact(value: Any) -> Any:
-    return Decimal(str(value)) if isinstance(value, float) else value
+def _pair(given: Any) -> Pair:
+    try:
+        pair = given if isinstance(given, Pair) else Pair(*given)
+        score, played = (None if id is None else text(id) for id in (pair.score, pair.performance))
+        return replace(pair, score=score, performance=played, attributes=words(pair.attributes))
+    except (TypeError, ValueError):
+        expected = "a score note's id, a played note's id and any attributes, all on one line"
+        raise UsageError(f"the pair {excerpt(repr(given))} is not {expected}") from None
 
 
 def imported(
@@ -151,9 +159,9 @@ def _link(pair: Pair, score: dict[str, ScoreNote], played: dict[str, Performance
     return Link.between(_with(written, pair.attributes), heard)
 
 
-def _with(note: ScoreNote, words: Sequence[str]) -> ScoreNote:
+def _with(note: ScoreNote, said: Sequence[str]) -> ScoreNote:
     """A line that declares a score note has that note's list alone, so a pair's words go there."""
-    extra = tuple(word for word in words if word not in note.attributes)
+    extra = tuple(word for word in said if word not in note.attributes)
     return replace(note, attributes=note.attributes + extra) if extra else note
 
 

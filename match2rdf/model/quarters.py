@@ -30,6 +30,11 @@ def exact(beats: Decimal) -> Fraction:
     return simple if abs(simple - fraction) < Fraction(1, 10_000) else fraction
 
 
+def rounded(beats: Fraction) -> Decimal:
+    """Beats as match files state them: a third is 0.3333."""
+    return Decimal(round(beats * 10_000)).scaleb(-4)
+
+
 def in_quarters(alignment: Alignment) -> dict[str, tuple[Fraction, Fraction | None]]:
     """The onset and the length of each score note that has beats, if the beat's length is known."""
     notes = sorted((n.onset, id) for id, n in alignment.score_notes.items() if n.onset is not None)

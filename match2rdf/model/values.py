@@ -103,5 +103,9 @@ class TimeSignature:
 Value = str | int | Decimal | KeySignature | TimeSignature | None
 """What a header line or a score property states. None is `-`: unknown."""
 
+CLOCK_KEYS = ("midiClockUnits", "midiClockRate")
+MEASURED_KEYS = ("audioFirstNote", "audioLastNote", "approximateTempo")
+"""With those of the clock, the keys whose value is a number."""
+
 LIST_KEYS = ("beatSubdivision", "beatSubDivision", "directions", "mergedFrom")
 """The keys whose text is a list with commas between its items."""

@@ -26,10 +26,11 @@ from match2rdf.model import (
     attributes,
 )
 from match2rdf.model.membership import Axis, omitted_notes, section_links
+from match2rdf.model.signatures import signatures
 from match2rdf.model.statements import Span
 from match2rdf.model.values import LIST_KEYS
 from match2rdf.rdf import table, turtle
-from match2rdf.rdf.codecs import say_concepts
+from match2rdf.rdf.codecs import VALUE, say_concepts
 from match2rdf.rdf.iris import identify, namespace
 from match2rdf.rdf.names import Names, NoteNames, escape, escape_all
 from match2rdf.rdf.turtle import Column, say, string
@@ -104,6 +105,8 @@ class _Lifting:
                 yield from self._statement_blocks(kind, statements)
             if kind is Link:
                 yield from self._note_blocks()
+            elif kind is Info:
+                yield from _listed_signatures(self.names.of(Info), infos)
 
     def _alignment_block(self, header: Mapping[str, Any]) -> str:
         alignment, style = self.alignment, self.alignment.style
@@ -249,6 +252,21 @@ def _split_header(infos: Iterable[Info]) -> tuple[dict[str, Any], list[Info]]:
         seen.add(name)
         rest.append(info)
     return header, rest
+
+
+def _listed_signatures(names: Sequence[str], infos: Sequence[Info]) -> Iterator[str]:
+    """A header line that lists several signatures states text. Each gets a derived node."""
+    for name, info in zip(names, infos, strict=True):
+        listed = signatures(info.key, info.value) if isinstance(info.value, str) else ()
+        for position, signature in enumerate(listed, 1):
+            yield turtle.block(
+                f":{name}.item{position}",
+                "match:ListedSignature",
+                _IN_ALIGNMENT,
+                say("match:listedIn", f":{name}"),
+                say("match:position", str(position)),
+                VALUE.lift(signature),
+            )
 
 
 def _seconds(predicate: str, ticks: Sequence[Any], clock: Clock) -> Column:

@@ -17,6 +17,7 @@ from match2rdf.model import (
     UnreadLine,
 )
 from match2rdf.model.statements import OLD_KEYWORDS
+from match2rdf.model.values import CLOCK_KEYS, MEASURED_KEYS
 from match2rdf.rdf.codecs import (
     ATTRIBUTES,
     EXTRAS,
@@ -147,13 +148,7 @@ _TEXT_KEYS = (
     "audioFileName",
     "audioFilePath",
 )
-_NUMBER_KEYS = (
-    "audioFirstNote",
-    "audioLastNote",
-    "midiClockUnits",
-    "midiClockRate",
-    "approximateTempo",
-)
+_NUMBER_KEYS = (*CLOCK_KEYS, *MEASURED_KEYS)
 
 HEADER: dict[str, Codec] = {
     **{key: text(key) for key in _TEXT_KEYS},
@@ -184,6 +179,7 @@ _OTHERS = {
     "Score": "",
     "WrittenNote": "id inScore",
     "Performance": "alignment",
+    "ListedSignature": f"alignment listedIn position {' '.join(VALUE.names)}",
     "ScoreNote": """alignment declaredBy writtenNote pass voice staff concept omittedIn meiNote
         meiMeasure linkMethod""",
     "PerformanceNote": "alignment declaredBy",

@@ -82,10 +82,11 @@ class _Mending:
             if not isinstance(note, ScoreNote | PerformanceNote) or keepers[note.id] is link:
                 continue
             what = f"{side} note {note.id}, which is declared {_on(keepers[note.id])}"
-            if link.kind in (LinkKind.DELETION, LinkKind.INSERTION) or _ends(link) == _ends(
-                keepers[note.id]
-            ):
-                self._report(link, f"dropped the {link.kind.lower()} of {what}")
+            is_alone = link.kind in (LinkKind.DELETION, LinkKind.INSERTION)
+            says_more = link.kind.is_virtual and link.attributes
+            if is_alone or (_ends(link) == _ends(keepers[note.id]) and not says_more):
+                noun = "second link" if link.kind.is_pair else link.kind.lower()
+                self._report(link, f"dropped the {noun} of {what}")
                 return None
             self._report(link, f"now points at {what}")
             pointers[end] = note.id

@@ -6,7 +6,6 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
-from match2rdf.match.entries import parse_value
 from match2rdf.model import (
     Alignment,
     Info,
@@ -23,6 +22,7 @@ from match2rdf.model import (
 )
 from match2rdf.model.attempts import is_attempt
 from match2rdf.model.placement import place
+from match2rdf.model.signatures import signatures
 from match2rdf.problems import UsageError, count, warn
 from match2rdf.rewrites.lines import remains, succeeding
 
@@ -105,7 +105,11 @@ class _Move:
             return replace(info, key=key)
         value, is_list = info.value, key in _SIGNATURES and isinstance(info.value, str)
         if is_list:
-            value = parse_value(key, str(value).strip("[]").partition(",")[0]) or value
+            listed = signatures(key, str(value))
+            if not listed:
+                self.losses[f"{key} line", "left in the header, as it states no signature"] += 1
+                return info
+            value = listed[0]
             self.losses["signature list", "left in the header; only the first has a place"] += 1
         if key not in self.opening:
             first = self.first
@@ -146,8 +150,6 @@ class _Move:
         if rounded := {k: round(t) for k, t in times.items() if isinstance(t, Decimal)}:
             changes |= rounded
             self.losses["played note", "rounded to whole ticks"] += 1
-        if note.velocity is None and self.version is Version.V1_0_0:
-            self.losses["played note", "left without the velocity that 1.0.0 readers need"] += 1
         return replace(note, **changes) if changes else note
 
     def _unique_link(self, link: Link) -> Link | None:

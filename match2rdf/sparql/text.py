@@ -7,17 +7,16 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from difflib import get_close_matches
-from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
 from pyoxigraph import Literal, NamedNode, Store
 
-from match2rdf import resources
 from match2rdf.files.guards import check_query, without_text
 from match2rdf.files.sources import Source
 from match2rdf.options import PathLike
 from match2rdf.problems import MatchError, UsageError, as_utf8, excerpt, warn
+from match2rdf.rdf.terms import doubt
 from match2rdf.rdf.vocabulary import PREFIXES, XSD
 
 Parameters = Mapping[str, object]
@@ -82,14 +81,11 @@ class Query:
 
     def warn_of_unknown_terms(self) -> None:
         for term in dict.fromkeys(re.findall(r"(?<![\w?$])match:(\w+)", without_text(self.text))):
-            if term not in _terms():
-                lower = {known.lower(): known for known in reversed(_terms())}
-                near = lower[get_close_matches(term.lower(), lower, 1, 0)[0]]
-                line = self.text.count("\n", 0, self.text.find(f"match:{term}")) + 1
+            if message := doubt(term):
                 warn(
-                    f"match:{term} is not in the ontology; the nearest is match:{near}",
+                    message,
                     self.name,
-                    line,
+                    self.text.count("\n", 0, self.text.find(f"match:{term}")) + 1,
                 )
 
 
@@ -124,11 +120,6 @@ def on_deep_stack(work: Callable[[], T]) -> T:
 def misspelling_service(text: str) -> str:
     """A query that parses like this one, unless this one has SERVICE as a keyword."""
     return re.sub("(?i)(servic)e", r"\1_", text)
-
-
-@cache
-def _terms() -> list[str]:
-    return re.findall(r"(?m)^match:(\w+) a ", resources.text("ontology", "match.ttl"))
 
 
 def named_queries() -> dict[str, Query]:

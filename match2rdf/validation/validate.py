@@ -12,13 +12,14 @@ from match2rdf.batch import Workers, each
 from match2rdf.files.sources import Input, Source
 from match2rdf.formats.detect import detect, syntax_of
 from match2rdf.formats.rdf import quads
-from match2rdf.inputs import Inputs, discover
+from match2rdf.inputs import Inputs, as_list, discover
 from match2rdf.model import Alignment
-from match2rdf.options import PathLike, ReadOptions
-from match2rdf.problems import MatchError, Problem, excerpt, notices_to, notify
+from match2rdf.options import ReadOptions
+from match2rdf.problems import MatchError, Problem, excerpt, notices_to, notify, warn
 from match2rdf.rdf.iris import identify
 from match2rdf.rdf.lift import lift
 from match2rdf.rdf.nodes import owners_of
+from match2rdf.rdf.terms import doubt
 from match2rdf.rdf.vocabulary import MATCH, SH, shorten
 from match2rdf.reading import read_source
 from match2rdf.validation import engines, places
@@ -33,6 +34,7 @@ MELD_SHAPES = ("meld.ttl",)
 
 _SPARQL = f"<{SH}SPARQLConstraintComponent>"
 _LITERAL = re.compile(r'"(.*)"\^\^<[^>]*#(?:integer|decimal)>')
+_TERM = re.compile(rf"<{re.escape(MATCH)}(\w{{1,80}})>")
 _TOLD_BY_SHAPES = ("the header gives no clock", "cannot read `")
 
 
@@ -43,14 +45,14 @@ def validate(
     *,
     engine: Engine = "native",
     strict: bool = False,
-    shapes: Sequence[PathLike] = (),
+    shapes: Inputs = (),
 ) -> Report:
     """Run the project's shapes, and any files of `shapes` as well.
 
     An input that cannot be read gives violations of the rule `unreadable-input`. With `strict`,
     warnings also keep the report from conforming.
     """
-    own = "".join(_read_shapes(Path(path), options) for path in shapes)
+    own = "".join(_read_shapes(Path(path), options) for path in as_list(shapes))
     if isinstance(inputs, Alignment):
         return Report(tuple(check_alignment(inputs, engine, own)), 1, strict)
     if hasattr(inputs, "triples"):
@@ -116,6 +118,9 @@ def _check_graph(
         return _findings(engines.run(engine, data, _shapes(MELD_SHAPES, own)), file, locate)
     if f"<{MATCH}Alignment>" not in data and f"<{MATCH}alignment>" not in data:
         raise MatchError("the graph holds no match:Alignment", file)
+    for term in sorted(set(_TERM.findall(data))):
+        if message := doubt(term):
+            warn(message, file)
     is_merged = not own and data.count(f"<{MATCH}Alignment> .") > 1
     parts = map(_as_ntriples, _by_alignment(triples)) if is_merged else [data]
     results = [r for part in parts for r in engines.run(engine, part, _shapes(GRAPH_SHAPES, own))]

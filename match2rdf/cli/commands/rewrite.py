@@ -1,5 +1,6 @@
 import click
 
+from match2rdf.batch import Workers
 from match2rdf.cli import shared
 from match2rdf.options import ReadOptions
 
@@ -8,11 +9,14 @@ from match2rdf.options import ReadOptions
     epilog=shared.examples(
         "rewrite old.match --match-version 1.1.0 -o new.match",
         "rewrite take.match --repair --compact -o mended.match",
+        "rewrite corpus/ --repair -o mended/",
         "rewrite take.match --expand --edition score.mei",
     )
 )
-@shared.single_input
-@click.option("-o", "--output", type=shared.PATH, default="-", help="A match or RDF file.")
+@shared.inputs
+@click.option(
+    "-o", "--output", type=shared.PATH, default="-", help="A match or RDF file, or a folder."
+)
 @click.option("--repair", is_flag=True, help="Leave one declaration of each note.")
 @click.option(
     "--expand", is_flag=True, help="Turn omitted sections into deletions; needs --edition."
@@ -36,8 +40,9 @@ from match2rdf.options import ReadOptions
     help="Spell pointers virtualPnote(n1,), as partitura 1.9.0 needs them.",
 )
 @shared.reading
+@shared.working
 def rewrite(
-    source: str,
+    inputs: tuple[str, ...],
     output: str,
     repair: bool,
     expand: bool,
@@ -47,12 +52,15 @@ def rewrite(
     match_version: str | None,
     partitura: bool,
     options: ReadOptions,
+    workers: Workers,
 ) -> None:
-    """Mend a match file, or restate it in another version.
+    """Mend match files, or restate them in another version.
 
     The changes are made in the order of the options below, and reported on standard error.
     """
     from match2rdf import rewriting
+    from match2rdf.inputs import discover
+    from match2rdf.writing import names_folder
 
     changes = rewriting.Changes(
         repair=repair,
@@ -62,4 +70,7 @@ def rewrite(
         version=match_version,
         pointer_commas=partitura,
     )
-    rewriting.rewrite(source, output, changes, options)
+    if names_folder(output) or len(discover(inputs, options.format)) > 1:
+        rewriting.rewrite_all(inputs, output, changes, options, workers)
+    else:
+        rewriting.rewrite(inputs[0], output, changes, options)

@@ -1,17 +1,17 @@
-"""partitura's alignment lists and note arrays, which parangonar also returns.
-
-partitura itself is not imported. `to_partitura` needs NumPy, as any program that uses it has.
-"""
+"""Alignment lists and note arrays. `to_partitura` needs NumPy, as any program that uses it has."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
+from itertools import chain
 from typing import Any, NamedTuple
 
 from match2rdf.formats import arrays
+from match2rdf.formats.partitura.parts import performance_content, score_content
 from match2rdf.formats.rows import Rows, report_losses
-from match2rdf.model import Alignment, LinkKind, PerformanceNote, ScoreNote
+from match2rdf.model import Alignment, LinkKind, PerformanceNote, ScoreNote, Spelling, Statement
+from match2rdf.model.given import checked
 from match2rdf.problems import MatchError, count, warn
 
 _ENDS = {
@@ -31,11 +31,21 @@ class PartituraObjects(NamedTuple):
 def from_partitura(
     alignment: Iterable[Mapping[str, Any]], score: Any = None, performance: Any = None
 ) -> Alignment:
-    """Take an alignment list, and two note arrays or anything that has a `note_array` method."""
+    """Take an alignment list with a score and a performance, or with their note arrays.
+
+    The objects hold all that a match file needs. The arrays lack measures and pedals.
+    """
     rows = Rows("partitura", None)
-    for source, note_of in ((score, arrays.score_note), (performance, arrays.played_note)):
-        for record in _records(source):
-            rows.declare(note_of(str(record.values["id"]), record.number, record.integer), None)
+    statements = []
+    for content in chain(
+        score_content(score) or map(_score_note, _records(score)),
+        performance_content(performance) or map(_played_note, _records(performance)),
+    ):
+        if isinstance(content, Statement):
+            statements.append(content)
+        else:
+            rows.declare(content, None)
+    known = set(rows.score), set(rows.played)
     for position, entry in enumerate(alignment):
         label = entry.get("label")
         needed = _ENDS.get(str(label))
@@ -53,7 +63,17 @@ def from_partitura(
             types = entry.get("type") or ()
             words = (types,) if isinstance(types, str) else tuple(map(str, types))
             rows.pairs[-1] = replace(rows.pairs[-1], attributes=words, ornament=True)
-    return rows.alignment()
+    _report_absent("score", known[0], rows.score)
+    _report_absent("performance", known[1], rows.played)
+    return rows.alignment(statements)
+
+
+def _report_absent(side: str, known: set[str], named: Iterable[str]) -> None:
+    if known and (absent := [id for id in named if id not in known]):
+        warn(
+            f"the {side} lacks {count(len(absent), 'note')} that the alignment names, such as"
+            f" {absent[0]}; give the one that was aligned, with any repeats unfolded alike"
+        )
 
 
 class _Record(NamedTuple):
@@ -67,6 +87,18 @@ class _Record(NamedTuple):
     def integer(self, column: str) -> int | None:
         number = self.number(column)
         return None if number is None or number == -1 else int(number)
+
+
+def _score_note(record: _Record) -> ScoreNote:
+    note = arrays.score_note(str(record.values["id"]), record.number, record.integer)
+    if not record.values.keys() >= set(Spelling._fields):
+        return note
+    spelling = Spelling(*(record.values[name] for name in Spelling._fields))
+    return checked(replace(note, spelling=spelling, unspelled_pitch=None))
+
+
+def _played_note(record: _Record) -> PerformanceNote:
+    return arrays.played_note(str(record.values["id"]), record.number, record.integer)
 
 
 def _records(source: Any) -> Iterator[_Record]:
