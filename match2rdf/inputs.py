@@ -1,6 +1,7 @@
 """Turn the paths that a user gives into a list of inputs, each with a name of its own."""
 
 import os
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -17,11 +18,12 @@ Inputs = PathLike | Iterable[PathLike]
 MANIFEST = ".match2rdf-site.json"
 """Marks a published site, and lists the files that publishing may replace or delete."""
 
+_NAKAMURA = re.compile(r"(?i)(?:corresp|match)\.txt")
 _RDF = (".ttl", ".nt", ".nq", ".trig", ".jsonld", ".rdf")
 
 
 def as_list(paths: Inputs) -> list[PathLike]:
-    return [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+    return list(paths) if isinstance(paths, Iterable) and not isinstance(paths, str) else [paths]
 
 
 def discover(paths: Inputs, format: str | None = None, skipping: Path | None = None) -> list[Input]:
@@ -54,6 +56,8 @@ def _expand(given: PathLike, format: str | None, skipping: Path | None) -> Itera
         chosen = [file for file in files if extension(file) in extensions]
         if extensions == FORMATS["parangonada"].extensions:
             chosen = [file.parent for file in chosen if file.name.lower() == "align.csv"]
+        elif format is None and extensions == (".txt",):
+            chosen = [file for file in chosen if _NAKAMURA.search(file.name)]
         if chosen:
             return [item if f == path else Input(f, name_of(f.relative_to(path))) for f in chosen]
     raise MatchError(f"the folder holds no {format or 'match'} files", str(path))
@@ -63,21 +67,26 @@ def _wanted(format: str | None) -> Sequence[tuple[str, ...]]:
     """The extensions to search for. Each group counts only if the folder has none before it."""
     if format is not None:
         return [named(format, READABLE).extensions]
-    return [(".match",), _RDF, FORMATS["parangonada"].extensions, (".tsv",)]
+    return [(".match",), _RDF, FORMATS["parangonada"].extensions, (".tsv",), (".txt",)]
 
 
 def _walk(folder: Path, skipping: Path | None) -> Iterator[Path]:
     def refuse(error: OSError) -> None:
         raise MatchError(f"cannot read the folder: {error.strerror}", str(error.filename))
 
-    for parent, folders, files in os.walk(folder, onerror=refuse):
+    met = {folder.resolve(), skipping}  # A link may lead to a folder a second time.
+    for parent, folders, files in os.walk(folder, onerror=refuse, followlinks=True):
         visible = sorted(name for name in folders if not name.startswith("."))
-        folders[:] = [
-            name
-            for name in visible
-            if Path(parent, name).resolve() != skipping
-            and not os.path.isfile(Path(parent, name, MANIFEST))
-        ]
+        folders.clear()
+        for name in sorted(visible, key=lambda name: Path(parent, name).is_symlink()):
+            real = Path(parent, name).resolve()
+            if (
+                real not in met
+                and real not in folder.resolve().parents
+                and not os.path.isfile(real / MANIFEST)
+            ):
+                met.add(real)
+                folders.append(name)
         yield from (Path(parent, name) for name in sorted(files) if not name.startswith("."))
 
 

@@ -29,7 +29,7 @@ Readable = PathLike | IO[Any]
 def read(source: Readable, options: ReadOptions = ReadOptions()) -> Alignment:
     """Read the one alignment in a file of any format."""
     file = os.fspath(source) if isinstance(source, str | os.PathLike) else None
-    return only(read_all(source, options), file, "read_all gives them all")
+    return only(read_all(source, options), file, "give one file, or use read_all")
 
 
 def read_all(source: Readable, options: ReadOptions = ReadOptions()) -> list[Alignment]:

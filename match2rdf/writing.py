@@ -86,8 +86,8 @@ def chunks(
 
 def _check_number(alignments: Sequence[Alignment], format: Format) -> None:
     if len(alignments) != 1 and not (alignments and format.holds_many):
-        raise MatchError(
-            f"one {format.name} output cannot hold {count(len(alignments), 'alignment')};"
-            " name a folder with -o",
-            alignments[0].file if alignments else None,
-        )
+        files = {alignment.file for alignment in alignments}
+        said = f"one {format.name} output cannot hold {count(len(alignments), 'alignment')}"
+        if len(files) > 1:
+            raise UsageError(f"{said}; name a folder with -o")
+        raise MatchError(f"{said}; name a folder with -o", next(iter(files), None))

@@ -1,4 +1,6 @@
 import os
+import shutil
+import sys
 from pathlib import Path
 from typing import NamedTuple
 from urllib.request import urlopen
@@ -71,3 +73,17 @@ def server():
     with running([*COMMAND, "serve", EXAMPLES, "--port", str(port), *options], port) as url:
         urlopen(url).close()  # It listens while it builds the site, and answers afterwards.
         yield url
+
+
+@pytest.fixture(params=["on disk", "server"])
+def store(request, tmp_path):
+    """What to load into, and what to query."""
+    if request.param == "on disk":
+        yield tmp_path / "store", tmp_path / "store"
+        return
+    port = free_port()
+    program = shutil.which("oxigraph", path=Path(sys.executable).parent) or "oxigraph"
+    with running(
+        [program, "serve", "--location", tmp_path / "db", "--bind", f"127.0.0.1:{port}"], port
+    ) as url:
+        yield f"{url}/store", f"{url}/query"

@@ -3,14 +3,13 @@
 import base64
 import gzip
 import shutil
-import sys
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
 import pyoxigraph as ox
 import pytest
-from support import EXAMPLE_FILES, EXAMPLES, REHEARSAL, free_port, matched, running, text_of
+from support import EXAMPLE_FILES, EXAMPLES, REHEARSAL, free_port, matched, text_of
 
 import match2rdf
 from match2rdf.sparql import destinations, http
@@ -112,20 +111,6 @@ def sizes(store):
     return [match2rdf.query(text, store)[0]["n"] for text in SIZES]
 
 
-@pytest.fixture(params=["on disk", "server"])
-def store(request, tmp_path):
-    """What to load into, and what to query."""
-    if request.param == "on disk":
-        yield tmp_path / "store", tmp_path / "store"
-        return
-    port = free_port()
-    program = shutil.which("oxigraph", path=Path(sys.executable).parent) or "oxigraph"
-    with running(
-        [program, "serve", "--location", tmp_path / "db", "--bind", f"127.0.0.1:{port}"], port
-    ) as url:
-        yield f"{url}/store", f"{url}/query"
-
-
 def test_loading_replaces_what_changed_and_skips_the_rest(folder, store):
     target, endpoint = store
     assert str(match2rdf.load(folder, target)) == "3 added, 0 replaced, 0 unchanged"
@@ -208,3 +193,38 @@ def test_credentials_and_bounded_retries(cli, mock, monkeypatch, answers, status
     run = cli("load", REHEARSAL, "--store", mock.url)
     assert run.status == status and "sesame" not in run.err
     assert mock.seen == [f"Basic {base64.b64encode(b'curator:sesame').decode()}"] * requests
+
+
+def test_a_moved_folder_is_known_again_and_pruning_removes_what_is_gone(folder, store):
+    target, endpoint = store
+    match2rdf.load(folder, target)
+    moved = folder.rename(folder.with_name("moved"))
+    assert str(match2rdf.load(moved, target)) == "0 added, 0 replaced, 3 unchanged"
+    (moved / "a" / "take.match").write_text(text_of(matched(1)))
+    (moved / "b" / "take.match").write_text("junk(")
+    (moved / "b" / "c" / "other.v2.match").unlink()
+    with pytest.raises(match2rdf.MatchError):
+        match2rdf.load(moved, target, prune=True)
+    assert sizes(endpoint) == [3, 1 + 38 + 7]
+    (moved / "b" / "take.match").unlink()
+    assert str(match2rdf.load(moved, target, prune=True)).endswith("1 unchanged, 2 removed")
+    assert sizes(endpoint) == [1, 1]
+
+
+def test_linked_folders_are_searched_once(folder, tmp_path):
+    (tmp_path / "top").mkdir()
+    (tmp_path / "top" / "here").symlink_to(folder / "b")
+    (folder / "b" / "c" / "loop").symlink_to(folder / "b")
+    assert [a.name for a in match2rdf.read_all(tmp_path / "top")] == [
+        "here/take",
+        "here/c/other.v2",
+    ]
+
+
+def test_what_is_no_path_is_refused_as_such(cli):
+    with pytest.raises(match2rdf.UsageError, match="expected a path, not Alignment"):
+        match2rdf.convert(match2rdf.read(REHEARSAL))
+    run = cli("convert", f"http://127.0.0.1:{free_port()}/x.ttl")
+    assert run.status == 2 and "documents are not fetched" in run.err
+    assert cli("convert", EXAMPLES, "-o", "all.graphml").status == 2
+    assert "--to parangonada" in cli("convert", REHEARSAL, "-o", "x.csv").err

@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
-from support import EXAMPLES, REHEARSAL
+from support import EXAMPLES, REHEARSAL, alignment_of, matched, measure, mei
 
 import match2rdf
 
@@ -65,7 +65,10 @@ def test_an_iri_opens_on_its_note_and_filters_and_zoom_work(page, server):
     page.select_option("#attempt", label="s3 rehearsal repetition")
     expect(played).to_have_count(8)
     expect(page.locator("#roll .mark.Deletion")).to_have_count(1)
+    expect(page.locator("#roll .note.Deletion")).to_have_css("stroke", "rgb(213, 94, 0)")
+    expect(page.locator("#missed")).to_be_visible()
     page.select_option("#attempt", "")
+    expect(page.locator("#missed")).to_be_hidden()
     page.click("#zoom-in")
     expect(page.locator("[data-name=played-p1]")).to_have_count(0)
     box = page.locator("#roll").bounding_box()
@@ -95,6 +98,26 @@ def test_titles_ids_and_edition_text_stay_text(page, tmp_path):
     expect(page.locator("#chosen h2")).to_have_text(f"Played note {markup}")
     expect(page.locator("#engraved")).to_contain_text("<b>dolce")
     expect(page.locator("img, image, #engraved script")).to_have_count(0)
+
+
+def test_a_tied_note_is_tinted_as_its_first_note(page, tmp_path):
+    tied = '<note xml:id="{}" pname="c" oct="4" dur="1" tie="{}"/>'
+    edition = mei(measure("a", tied.format("n1", "i")), measure("b", tied.format("held", "t")))
+    (tmp_path / "x.mei").write_text(edition)
+    linked = match2rdf.link(alignment_of(matched(1)), match2rdf.read_edition(tmp_path / "x.mei"))
+    match2rdf.plot(linked, tmp_path / "x.html")
+    page.goto((tmp_path / "x.html").as_uri())
+    expect(page.locator("#engraved .times-1")).to_have_count(2)
+
+
+def test_a_written_notes_iri_opens_on_its_row(page, server):
+    page.set_viewport_size({"width": 900, "height": 400})
+    page.goto(f"{server}/rehearsal.html")
+    expect(page.get_by_role("link", name="MELD (JSON-LD)")).to_be_visible()
+    score = page.get_by_role("link", name="All performances").evaluate("link => link.href")
+    page.goto(f"{score}#note-n7")
+    row, head = (page.locator(name).bounding_box() for name in (":target", ".tall th >> nth=0"))
+    assert row["y"] >= head["y"] + head["height"] - 1
 
 
 def test_narrow_pages_do_not_scroll_sideways(page, server):

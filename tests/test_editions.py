@@ -8,6 +8,7 @@ import rdflib
 from support import (
     EXAMPLES,
     NS,
+    PITCHES,
     REHEARSAL,
     alignment_of,
     as_match,
@@ -361,3 +362,85 @@ def test_anchors_are_taken_on_trust_without_a_file():
         text_of(f"{snote('a b')}-{note('p')}"), ReadOptions(edition_iri="urn:e")
     )
     assert alignment.edition.notes["a b"].note == "urn:e#a%20b"
+
+
+def whole(id, step, more="", inside=""):
+    return f'<note xml:id="{id}" pname="{step}" oct="4" dur="1" {more}>{inside}</note>'
+
+
+def short(step, dur, more=""):
+    return f'<note pname="{step}" oct="4" dur="{dur}" {more}/>'
+
+
+TWO_BARS = measure("a", whole("c", "c")) + measure("b", whole("d", "d"))
+TRIPLET = "".join(short("c", 8, f'tuplet="{mark}1"') for mark in "imt")
+MOVEMENT = '</section></score></mdiv><mdiv><score><scoreDef><staffDef n="1"/></scoreDef><section>'
+TIE = '<tie staff="1" tstamp="1" tstamp2="1m+1"/>'
+
+
+@pytest.mark.parametrize(
+    ("music", "expected"),
+    [
+        (TWO_BARS + measure("x", "<mRpt2/>") + measure("y", "<mSpace/>"), "C4@0 D4@4 C4@8 D4@12"),
+        (TWO_BARS + measure("x", '<multiRpt num="2"/>'), "C4@0 D4@4 C4@8 D4@12"),
+        (measure("a", TRIPLET + short("d", 4)), "C4@0 C4@1/3 C4@2/3 D4@1"),
+        (measure("a", '<note pname="c" oct="4" dur="4"><dot/></note>' + short("d", 8)), "C4@0 D4@3/2"),
+        (measure("a", short("f", 2) + '<keySig sig="1s"/>' + short("f", 2)), "F4@0 F#4@2"),
+        ('<scoreDef><keySig><keyAccid pname="d" accid="f"/></keySig></scoreDef>' + TWO_BARS, "C4@0 Db4@4"),
+        ('<staffDef n="1" keysig="2s" trans.semi="-12"/>' + measure("a", whole("c", "c")) + MOVEMENT + measure("b", whole("d", "c")), "C#3@0 C4@4"),
+        (measure("a", whole("c", "f", 'accid="s"'), controls=TIE) + measure("b", whole("d", "f")), "F#4@0"),
+    ],
+)  # fmt: skip
+def test_rarer_notation(edition, music, expected):
+    document = edition(mei(music))
+    start, heard = 0, []
+    for bar in document.measures:
+        heard += [f"{n.spelling}@{start + n.onset}" for n in bar.notes if not n.is_prolonged]
+        start += bar.length
+    assert " ".join(heard) == expected
+
+
+@pytest.mark.parametrize("octave", ["3", "4"])
+def test_a_transposing_staff_is_linked_as_it_sounds_or_as_it_is_written(edition, octave):
+    document = edition(mei('<staffDef n="1" trans.semi="-12"/>', bars("abc")))
+    alignment = match2rdf.loads(as_match(playing("abc")).replace("n],4,", f"n],{octave},"))
+    assert targets(alignment, document) == through("abc")
+
+
+def test_musicxml_states_every_natural(edition):
+    notes = "".join(
+        f"<note><pitch><step>F</step>{alter}<octave>4</octave></pitch><duration>1</duration>"
+        f"<type>quarter</type>{sign}</note>"
+        for alter, sign in (("<alter>1</alter>", "<accidental>sharp</accidental>"), ("", ""))
+    )
+    document = edition(
+        '<score-partwise><part-list><score-part id="P"><part-name/></score-part></part-list>'
+        '<part id="P"><measure number="1"><attributes><divisions>1</divisions></attributes>'
+        f"{notes}</measure></part></score-partwise>",
+        "score.musicxml",
+    )
+    assert [note.pitch for note in document.measures[0].notes] == [66, 65]
+
+
+@pytest.mark.parametrize(
+    "clock", [lambda n: n * 0.7, lambda n: n + max(n - 15, 0) * 0.25, lambda n: n + n * n / 50]
+)
+def test_an_aligners_reference_times_may_change_their_tempo(edition, clock):
+    steps = "".join(TUNE.values())
+    rows = "".join(
+        f"p{n}\t{n}\t{step}4\t{PITCHES[step]}\t60\tr{n}\t{clock(n):.4f}\t{step}4\t{PITCHES[step]}\t80\t\n"
+        for n, step in enumerate(steps)
+    )
+    assert targets(match2rdf.loads(rows), edition(mei(bars(TUNE)))) == through(TUNE)
+
+
+def test_the_edition_keeps_the_iri_that_the_graph_gives_it(cli, tmp_path):
+    own, home = EXAMPLES / "rehearsal.mei", "https://example.org/ode.mei"
+    cli("convert", REHEARSAL, "--edition", own, "--edition-iri", home, "-o", "x.ttl")
+    assert "segments need" in cli("convert", "x.ttl", "--to", "meld").err
+    assert (
+        f"mo:published_as <{home}>" in cli("convert", "x.ttl", "--edition", own, "--to", "meld").out
+    )
+    (tmp_path / "other.mei").write_text(own.read_text().replace('xml:id="', 'xml:id="other-'))
+    run = cli("convert", "x.ttl", "--edition", "other.mei", "--to", "turtle")
+    assert home not in run.out and f"its links into {home} are replaced" in run.err

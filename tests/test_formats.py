@@ -21,10 +21,12 @@ from support import (
     note,
     pairs_in,
     snote,
+    text_of,
 )
 
 import match2rdf
 from match2rdf import MatchError, ReadOptions
+from match2rdf.rdf.vocabulary import PREFIXES
 
 TSV = "xml_id\tmidi_id\ttrack\tchannel\tpitch\tonset\nn1\tp1\t1\t0\t60\t0.5\nn1\tp2\t1\t0\t60\t1.25\nn2\tdeletion\ninsertion\tp3\t1\t0\t61\t1234.5\n"
 
@@ -261,3 +263,58 @@ def test_partitura_objects_in_and_out(tmp_path):
     ):
         expected = {row["id"]: pytest.approx(tuple(row[columns]), abs=1e-5) for row in theirs}
         assert {row["id"]: tuple(row[columns]) for row in mine} == expected
+
+
+def test_pedalled_durations_are_partituras_and_a_midi_file_undoes_them(cli, tmp_path):
+    again = f"{snote('n3', 'C', 2)}-{note('n3', 'C', 960)}"
+    lines = matched(1), matched(2, "D", 1), again, "sustain(10,127)", "sustain(2000,0)"
+    text = text_of(*lines).replace("note(p", "note(n").replace("1.1.0", "1.0.0")
+    (tmp_path / "x.match").write_text(text)
+    ours = match2rdf.to_partitura(match2rdf.loads(text)).performance_note_array
+    theirs = partitura.load_match("x.match")[0].note_array()
+    assert ours["duration_sec"] == pytest.approx(theirs["duration_sec"])
+    cli("convert", "x.match", "--to", "parangonada", "-o", "table")
+    cli("convert", "x.match", "-o", "x.mid")
+    notes = match2rdf.read("table", ReadOptions(performance="x.mid")).performance_notes
+    assert [round(960 * note.offset_seconds) for note in notes.values()] == [400, 880, 1360]
+
+
+def test_a_recordings_deletions_label_and_audio(cli, tmp_path):
+    recording = (
+        '<performance><recording label="Take 2"><avFile target="https://example.org/2.wav"/>'
+        '<when absolute="1s" data="#a_1"/><when type="deletion" data="#a_2"/>'
+        "</recording></performance><body>"
+    )
+    text = mei(measure("a", "CD")).replace("<body>", recording)
+    (tmp_path / "x.mei").write_text(text)
+    alignment = match2rdf.read("x.mei")
+    assert [link.kind for link in alignment.links] == ["Match", "Deletion"]
+    assert alignment.title == "Take 2"
+    run = cli("convert", "x.mei", "--to", "meld")
+    assert "mo:available_as <https://example.org/2.wav>" in run.out and "no audio" not in run.err
+    assert cli("convert", "x.mei", "--to", "mei").out == text
+
+
+@pytest.mark.parametrize(
+    ("second", "expected"), [("<urn:e#a>", [20, 100]), ("<urn:e#a>, <urn:e#b>", [20, 100, None])]
+)
+def test_velocities_of_annotations_with_random_names_find_their_instants(second, expected):
+    prefixes = "".join(f"@prefix {name}: <{iri}> ." for name, iri in PREFIXES.items())
+    instants = "".join(
+        f'<urn:i{at}> a tl:Instant ; tl:onTimeLine <urn:t> ; tl:at "P{at}S" ;'
+        f' frbr:embodimentOf {notes} ; maps:velocity "{velocity}" .'
+        for at, notes, velocity in ((1, "<urn:e#a>", 20), (2, second, 100))
+    )
+    annotations = "".join(
+        f'<urn:{name}> oa:bodyValue "{velocity}" ;'
+        " oa:hasTarget [ oa:hasScope <urn:t> ; oa:hasSource <urn:e#a> ] ."
+        for name, velocity in (("aa", 100), ("zz", 20))
+    )
+    alignment = match2rdf.loads(prefixes + instants + annotations, ReadOptions(format="meld"))
+    assert [note.velocity for note in alignment.performance_notes.values()] == expected
+
+
+def test_a_folder_of_nakamuras_files(cli, tmp_path):
+    cli("convert", REHEARSAL, "-o", "in/take_corresp.txt")
+    (tmp_path / "in" / "README.txt").write_text("About these files")
+    assert [alignment.name for alignment in match2rdf.read_all("in")] == ["take_corresp"]

@@ -170,3 +170,11 @@ def test_each_notice_is_given_once(cli):
     said = cli("publish", EXAMPLES, "-o", "site", *options).err.splitlines()
     assert sum("MELD holds no note endings" in line for line in said) == 3
     assert len(set(said)) == len(said)
+
+
+@pytest.mark.parametrize(("given", "id"), [("cc-by-4.0", "CC-BY-4.0"), ("CC-BY-40", None)])
+def test_only_a_real_spdx_id_becomes_a_link(cli, tmp_path, given, id):
+    run = cli("publish", REHEARSAL, "-o", "site", "--base", "https://e.org/", "--license", given)
+    described = (tmp_path / "site" / "dataset.ttl").read_text()
+    assert set(re.findall(r"spdx.org/licenses/([^>]+)", described)) == {id} - {None}
+    assert ("neither an SPDX id" in run.err) == (id is None)

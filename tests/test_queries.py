@@ -12,6 +12,7 @@ from support import (
     EXAMPLE_FILES,
     EXAMPLES,
     EXTENDED,
+    NS,
     REHEARSAL,
     alignment_of,
     matched,
@@ -161,6 +162,52 @@ def test_often_omitted():
         ask("often-omitted", alignment_of(f"{snote('n1-1')}-deletion", matched("1-2", beats=4)))
         == []
     )
+
+
+def test_an_omitted_section_leaves_its_notes_out():
+    lines = "info(piece,x)", matched(1)
+    whole = alignment_of(*lines, matched(2, beats=1))
+    cut = alignment_of(*lines, "omittedSection(o,1,2,1,2,[])")
+    assert ask("often-omitted", [whole, cut], "note", "left_out") == [("n2", 1)]
+
+
+def test_tempo_splits_a_measure_only_where_it_is_played_twice():
+    upbeat = alignment_of(matched("1-1"), matched("2-2", beats=3))
+    assert ask("tempo", upbeat, "measure", "tempo") == [(1, 120)]
+    again = [matched("1-2", beats=4), matched("2-2", beats=5).replace("2400,", "2880,")]
+    twice = alignment_of(
+        matched("1-1"), matched("2-1", beats=1), *(line.replace(",2:", ",1:") for line in again)
+    )
+    assert ask("tempo", twice, "measure", "pass", "tempo") == [(1, 1, 120), (1, 2, 60)]
+
+
+def test_an_attempt_without_notes_has_a_row_and_no_attempts_get_advice(notices):
+    silent = alignment_of(matched(1), "section(s,0,4,0,4,900,999,[rehearsal])")
+    assert ask("attempts", silent, "played", "missed", "tempo") == [(0, 1, None)]
+    assert ask("attempts", alignment_of(matched(1))) == []
+    assert "--find-attempts" in notices[0]
+
+
+def test_realizations_make_no_chord_even_within_a_section():
+    section = match2rdf.Section("s", 0, 99, 0, 99, (), 0, 10**6)
+    assert ask("asynchrony", CONTINUO.with_statements([*CONTINUO.statements, section])) == []
+
+
+def test_an_rdflib_graph_can_be_asked():
+    assert ask("summary", match2rdf.to_graph(TAKE), "played_notes") == [(38,)]
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        (f"PREFIX m: <{NS}> ASK {{ ?n m:velocty ?v }}", "the nearest is match:velocity"),
+        (f"ASK {{ ?n <{NS}velocty> ?v }}", "the nearest is match:velocity"),
+        ("ASK { ?link a match:Link }", "only its subclasses"),
+    ],
+)
+def test_a_term_that_finds_nothing_is_explained(notices, text, said):
+    assert match2rdf.query(text, TAKE) is False
+    assert len(notices) == 1 and said in notices[0]
 
 
 def test_every_named_query_is_listed_and_has_a_test(cli):

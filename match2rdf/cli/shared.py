@@ -33,7 +33,7 @@ FILE = click.Path(dir_okay=False, readable=False)
 
 inputs = click.argument("inputs", metavar="INPUT...", nargs=-1, required=True, type=PATH)
 single_input = click.argument("source", metavar="INPUT", type=PATH)
-strict = click.option("--strict", is_flag=True, help="Count warnings as failures.")
+strict = click.option("--strict", is_flag=True, help="Fail on the warnings of validation too.")
 
 
 def _parsed(pattern: str, expected: str, make: Callable[..., Any]) -> Callable[..., Any]:

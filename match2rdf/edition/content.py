@@ -18,9 +18,11 @@ def by_content(notes: Sequence[ScoreNote], edition: Edition) -> tuple[Found, lis
     """Also gives the ids of the notes at which the way jumps with no reason in the notation."""
     page = Page(edition)
     best = _Pairing(page)
+    # A wrong unit of time explains next to nothing, but a wrong tempo may explain most.
+    enough = len(notes) * (0.5 if any(note.onset is not None for note in notes) else 0.98)
     for blocks in timings(notes, page):
         best = max(best, _Pairing(page).pair(blocks), key=lambda pairing: len(pairing.found))
-        if 2 * len(best.found) > len(notes):
+        if len(best.found) > enough:
             break
     return best.found, best.leaps
 

@@ -68,7 +68,7 @@ class _Expansion:
         if route is None:
             raise MatchError(
                 f"beats {plain(section.start)} to {plain(section.end)} of the omitted section"
-                f" {section.id} fit no way through {self.edition.name}, or more than one;"
+                f" {section.id} fit no way through {self.edition.label}, or more than one;"
                 " check its original beats",
                 self.file,
                 section.line,

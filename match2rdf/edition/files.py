@@ -19,6 +19,8 @@ from match2rdf.options import PathLike
 from match2rdf.problems import MatchError, inform, warn
 from match2rdf.rdf.iris import digest
 
+_HAS_ACCIDENTAL = etree.XPath("boolean(.//@accid | .//@accid.ges)")
+
 
 def read_edition(path: PathLike, max_size: int = MAX_SIZE) -> Edition:
     """Read MEI 4 or 5, MusicXML or .mxl. The same file gives the same ids on every run."""
@@ -38,6 +40,7 @@ def edition_from(source: Source, stem: str, max_size: int = MAX_SIZE) -> Edition
         root = xml.parse(Source(mei, source.file))
         for dated in root.xpath("//*[@isodate][ancestor::*[local-name()='meiHead']]"):  # type: ignore[union-attr]
             del dated.attrib["isodate"]  # type: ignore[union-attr]
+        _state_naturals(root)
     elif xml.tag(root) not in ("mei", "music"):
         found = source.foreign_kind if xml.tag(root) != "score-timewise" else "timewise MusicXML"
         raise MatchError(
@@ -55,6 +58,16 @@ def _free_stray_chord_notes(score: xml.Element) -> None:
         note = next(backup.itersiblings("note", "backup", "forward"), None)
         if note is not None and (mark := note.find("chord")) is not None:
             note.remove(mark)
+
+
+def _state_naturals(mei: xml.Element) -> None:
+    """MusicXML states every pitch. Verovio drops some naturals, which MEI then reads otherwise."""
+    for measure in mei.iter("{*}measure"):
+        notes = [(note, _HAS_ACCIDENTAL(note)) for note in measure.iter("{*}note")]
+        altered = {note.get("pname") for note, has_accidental in notes if has_accidental}
+        for note, has_accidental in notes:
+            if not has_accidental and note.get("pname") in altered:
+                note.set("accid.ges", "n")
 
 
 def _unzipped(source: Source, max_size: int) -> bytes:

@@ -1,17 +1,21 @@
 """Read the events of one MEI measure: which notes it has, and when they start."""
 
-import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import lru_cache
 
-from match2rdf.files.xml import XML_ID, Element, line_of, tag
+from lxml import etree
+
+from match2rdf.edition import tuplets
+from match2rdf.edition.keys import Key, key_of
+from match2rdf.edition.tuplets import written_length
+from match2rdf.files.xml import XML_ID, Element, line_of, tag, whole
 from match2rdf.limits import MAX_NESTING
 from match2rdf.problems import MatchError
 
 _PREFERRED = ("lem", "corr", "reg", "expan", "add")
 _MOST_COPIED = 1_000_000
+_HAS_MARKS = etree.XPath("boolean(.//@tuplet)")
 _ZERO, _ONE = Fraction(0), Fraction(1)
 
 
@@ -32,8 +36,25 @@ class Event:
     """Whether a repeat sign or a copy stands for it here."""
 
 
-def whole(text: str | None, default: int = 0) -> int:
-    return int(text) if text and re.fullmatch(r"[-+]?[0-9]{1,6}", text) else default
+@dataclass(frozen=True, slots=True)
+class Bar:
+    """What was read of one measure, and what holds in it."""
+
+    events: Sequence[Event]
+    length: Fraction
+    beat: Fraction
+    keys: Mapping[int, Key]
+    """The key signature of each staff at the start; staff 0 stands for all others."""
+    key_changes: Sequence[tuple[int, Fraction, Key]]
+    """The staff and the onset of each signature within the measure."""
+    transpositions: Mapping[int, int]
+    element: Element
+
+    def key_at(self, staff: int, onset: Fraction) -> Key:
+        key = self.keys.get(staff, self.keys.get(0, {}))
+        for where, start, new in self.key_changes:
+            key = new if where == staff and start <= onset else key
+        return key
 
 
 def readings(element: Element) -> Iterator[tuple[Element, bool]]:
@@ -45,21 +66,6 @@ def readings(element: Element) -> Iterator[tuple[Element, bool]]:
     return ((child, child is not first) for child in sorted(children, key=lambda c: c is not first))
 
 
-@lru_cache(maxsize=1024)
-def _length(dur: str | None, dots: str | None) -> Fraction | None:
-    value = {"long": Fraction(16), "breve": Fraction(8)}.get(dur or "")
-    if value is None and whole(dur) > 0:
-        value = Fraction(4, whole(dur))
-    return value and value * (2 - Fraction(1, 2 ** min(max(whole(dots), 0), 6)))
-
-
-def _ratio(said: Mapping[str, str]) -> Fraction:
-    num = whole(said.get("num"), 3)
-    usual = 3 if num == 2 else 1 << max((num - 1).bit_length() - 1, 0)
-    numbase = whole(said.get("numbase"), usual)
-    return Fraction(numbase, num) if num > 0 and numbase > 0 else _ONE
-
-
 class Document:
     """What reading a measure needs to know of the whole document."""
 
@@ -69,6 +75,8 @@ class Document:
         self.ppq: dict[int, int] = {}
         """The unit of @dur.ppq on each staff."""
         self.copied = 0
+        self.repeating: dict[tuple[int, int], tuple[int, int]] = {}
+        """For a layer: how many measures a sign repeats, and the position at which that ends."""
 
     def original(self, element: Element) -> Element | None:
         reference = element.get("copyof") or element.get("sameas")
@@ -85,6 +93,8 @@ class Document:
             if source is None:
                 break
             own: dict[str, str] = dict(source.items())  # type: ignore[arg-type]
+            if len(source) and (dots := source.findall("{*}dot")):
+                own.setdefault("dots", str(len(dots)))
             if len(source) and tag(source) == "note":
                 for accid in source.iter("{*}accid"):
                     own = {k: v for k in ("accid", "accid.ges") if (v := accid.get(k))} | own
@@ -100,7 +110,7 @@ class MeasureReader:
     """Walks the staves and layers of one measure."""
 
     def __init__(
-        self, document: Document, full: Fraction, beat: Fraction, before: list[Event]
+        self, document: Document, full: Fraction, beat: Fraction, before: Sequence[Bar]
     ) -> None:
         self.document = document
         self.full, self.beat, self.before = full, beat, before
@@ -109,7 +119,8 @@ class MeasureReader:
         """Of each layer that is more than a whole-measure rest."""
         self.rest_measures = 1
         self.onsets: dict[str, Fraction] = {}
-        self.keys: list[tuple[int, Element]] = []
+        self.keys: list[tuple[int, Fraction, Key]] = []
+        self._marked: dict[Element, Fraction] = {}
         self._spans: dict[str, tuple[Fraction, str]] = {}
         self._span: tuple[Fraction, str] | None = None
         self._staff = self._layer = self._depth = self._copies = 0
@@ -120,7 +131,7 @@ class MeasureReader:
             ids = span.get("plist", "").split() or [span.get("startid", ""), span.get("endid", "")]
             if all(ids):
                 self._spans[ids[0].lstrip("#")] = (
-                    _ratio(self.document.said(span)),
+                    tuplets.ratio(self.document.said(span)),
                     ids[-1].lstrip("#"),
                 )
         self._children(measure, _ZERO, _ONE, False)
@@ -134,7 +145,7 @@ class MeasureReader:
         self._copies += original is not None
         self.document.copied += bool(self._copies) * (1 + len(element))
         if self._depth > MAX_NESTING or self.document.copied > _MOST_COPIED:
-            message = "its copyof or sameas references go in a circle, or multiply without end"
+            message = "its copies and repeat signs go in a circle, or multiply without end"
             raise MatchError(message, self.document.file, line_of(element))
         if original is not None:
             time = self._children(original, time, scale, variant)
@@ -158,17 +169,24 @@ class MeasureReader:
                 self._children(element, _ZERO, _ONE, variant)
             case "layer":
                 self._layer, self._span = whole(element.get("n"), self._layer + 1), None
+                if _HAS_MARKS(element):
+                    self._marked.update(tuplets.marked(element))
                 if (length := self._children(element, _ZERO, _ONE, variant)) and not variant:
                     self.lengths.append(length)
             case "tuplet":
-                ratio = _ratio(self.document.said(element))
+                ratio = tuplets.ratio(self.document.said(element))
                 return self._children(element, time, scale * ratio, variant)
             case "fTrem":  # Each of its two notes is written with the length of both.
                 return self._children(element, time, scale / 2, variant)
             case "graceGrp":
                 self._children(element, time, _ZERO, variant)
-            case "mRpt":
-                self._repeat(self.before, _ZERO, _ZERO)
+            case "mRpt" | "mRpt2" | "multiRpt":
+                number = {"mRpt": 1, "mRpt2": 2}.get(name) or whole(element.get("num"), 1)
+                return self._repeat_measures(element, max(number, 1))
+            case "mSpace":
+                back, end = self.document.repeating.get((self._staff, self._layer), (0, 0))
+                if len(self.before) < end:
+                    return self._copy(self.before[-back:][:1])
             case "halfmRpt" | "beatRpt":
                 length = self.full / 2 if name == "halfmRpt" else self.beat
                 self._repeat(self.events, time - length, length)
@@ -176,20 +194,41 @@ class MeasureReader:
             case "multiRest":
                 self.rest_measures = max(whole(element.get("num")), 1)
             case "keySig":
-                self.keys.append((self._staff, element))
+                if (key := key_of(element)) is not None:
+                    self.keys.append((self._staff, time, key))
             case "ossia" | "oStaff" | "oLayer":
                 self._children(element, time, scale, variant or name != "ossia")
             case _:
                 return self._children(element, time, scale, variant)
         return time
 
-    def _repeat(self, events: list[Event], start: Fraction, shift: Fraction) -> None:
+    def _repeat_measures(self, sign: Element, number: int) -> Fraction:
+        """The sign's measure stands for all that it repeats, unless empty ones follow it."""
+        bars = self.before[-number:]
+        measure = next(sign.iterancestors("{*}measure"))
+        following = next(measure.itersiblings("{*}measure"), None)
+        if following is not None and following.find(".//{*}mSpace") is not None:
+            end = len(self.before) + len(bars)
+            self.document.repeating[self._staff, self._layer] = len(bars), end
+            bars = bars[:1]
+        return self._copy(bars)
+
+    def _copy(self, bars: Sequence[Bar]) -> Fraction:
+        time = _ZERO
+        for bar in bars:
+            self._repeat(bar.events, _ZERO, time)
+            time += bar.length
+        return time
+
+    def _repeat(self, events: Sequence[Event], start: Fraction, shift: Fraction) -> None:
         here = (self._staff, self._layer)
-        self.events += [
+        copies = [
             replace(event, onset=event.onset + shift, is_repeat=True)
             for event in events
             if (event.staff, event.layer) == here and event.onset >= start
         ]
+        self.events += copies
+        self.document.copied += len(copies)
 
     def _event(self, element: Element, time: Fraction, scale: Fraction, variant: bool) -> Fraction:
         said = self.document.said(element)
@@ -205,12 +244,12 @@ class MeasureReader:
             notes = [(note, shared | self.document.said(note)) for note in members]
             said = (notes[0][1] if notes else {}) | said
         ids = [id for e in (element, *(note for note, _ in notes)) if (id := e.get(XML_ID))]
-        length = self._advance(said, ids, scale)
+        length = self._advance(said, ids, scale, self._marked.get(element))
         self.onsets.update(dict.fromkeys(ids, time))
         for note, values in notes:
             own = length
             if chord and length and values.get("dur") != said.get("dur"):
-                own = (_length(values.get("dur"), values.get("dots")) or length) * scale
+                own = (written_length(values.get("dur"), values.get("dots")) or length) * scale
             staff = whole(values.get("staff", "").partition(" ")[0], self._staff)
             id, is_copy = note.get(XML_ID, ""), bool(self._copies)
             self.events.append(
@@ -218,16 +257,20 @@ class MeasureReader:
             )
         return length
 
-    def _advance(self, said: Mapping[str, str], ids: list[str], scale: Fraction) -> Fraction:
+    def _advance(
+        self, said: Mapping[str, str], ids: list[str], scale: Fraction, marked: Fraction | None
+    ) -> Fraction:
         if self._spans:
             self._span = next((self._spans[id] for id in ids if id in self._spans), self._span)
             if self._span is not None:
                 scale = scale * self._span[0] if scale == 1 else scale
                 self._span = None if self._span[1] in ids else self._span
+        if marked is not None and scale == 1:
+            scale = marked
         if "grace" in said or not scale:
             return _ZERO
         ppq, ticks = self.document.ppq.get(self._staff), whole(said.get("dur.ppq"))
-        written = _length(said.get("dur"), said.get("dots"))
+        written = written_length(said.get("dur"), said.get("dots"))
         self._last_length = written or self._last_length
         length = self._last_length if scale is _ONE else self._last_length * scale
         if ppq and ticks > 0 and abs(ticks - float(length) * ppq) >= 1:

@@ -1,9 +1,10 @@
 """Link an alignment to an edition, and report how that went."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from match2rdf import collector
 from match2rdf.edition.content import Found, by_content
@@ -20,6 +21,7 @@ from match2rdf.rdf import iris
 _IDS_AGREE = 0.8
 _SAME_PIECE = 0.5
 _WHOLE_EDITION = 0.8
+_NAMES_IN_LINE = 32
 
 
 def link_to_file(
@@ -27,7 +29,28 @@ def link_to_file(
 ) -> Alignment:
     with collector.paused():
         edition = read_edition(path, max_size)
-        return link(alignment, edition, iri or (base and iris.below(base, edition.name)))
+        linked = link(alignment, edition, iri or (base and iris.below(base, edition.name)))
+    return linked if iri else _at_stated_iri(linked, alignment.edition)
+
+
+def _at_stated_iri(alignment: Alignment, stated: EditionLinks | None) -> Alignment:
+    """Keep the edition's IRI that the input gives, if its links show this to be that edition."""
+    links = alignment.edition
+    if (
+        not links
+        or not stated
+        or stated.iri == links.iri
+        or stated.iri.startswith(iris.DEFAULT_BASE)
+    ):
+        return alignment
+    moved = links.moved(stated.iri)
+    same = sum(
+        id in moved.notes and moved.notes[id].note == n.note for id, n in stated.notes.items()
+    )
+    if same >= _IDS_AGREE * len(stated.notes):
+        return replace(alignment, edition=moved)
+    warn(f"its links into {stated.iri} are replaced, as that edition has other ids", alignment.file)
+    return alignment
 
 
 def link(
@@ -46,16 +69,14 @@ def link(
         iri = iris.below(iris.DEFAULT_BASE, f"editions/{iris.digest(edition.mei)}/{edition.name}")
     iris.checked(iri, "--edition-iri")
     notes = [n for n in alignment.score_notes.values() if not n.spelling or n.spelling.step != REST]
-    with_id, is_confirmed = _by_id(alignment, notes, edition, known or {})
-    found, leaps = ({}, []) if len(with_id) == len(notes) else by_content(notes, edition)
-    found |= with_id
+    # partitura states the pitches of a transposing staff as written, and MIDI as they sound.
+    tries = (_find(alignment, notes, e, known or {}) for e in (edition, edition.as_written) if e)
+    edition, found, methods, leaps = max(tries, key=lambda attempt: len(attempt.found))
     covered = len({printed.id for _, printed in found.values()}) / len(edition.notes)
     if len(found) < _SAME_PIECE * len(notes) and covered < _WHOLE_EDITION:
         raise MatchError(_refusal(edition, notes, found), alignment.file)
     if alignment.imported_from is not None:
         alignment = fill_from_edition(alignment, edition, found)
-    methods: dict[str, LinkMethod] = dict.fromkeys(found, "content")
-    methods |= dict.fromkeys(with_id, "id" if is_confirmed or known else "anchor")
     measures = [element(iri, measure.id) for measure in edition.measures]
     links = {
         id: EditionNote(element(iri, printed.id), measures[position], methods[id])
@@ -67,13 +88,30 @@ def link(
         for section in (*alignment.sections, *alignment.omitted_sections)
     }
     _report(alignment, edition, notes, methods)
-    for id in (id for id in leaps if id not in with_id):
+    for id in leaps:
         warn(
             f"at {id}, the links jump to measure {edition.measures[found[id][0]].number} of the"
             " edition, which notates no such jump; check that it has this passage",
             alignment.file,
         )
     return replace(alignment, edition=EditionLinks(iri, links, spanned, edition))
+
+
+class _Attempt(NamedTuple):
+    edition: Edition
+    found: Found
+    methods: Mapping[str, LinkMethod]
+    leaps: Sequence[str]
+
+
+def _find(
+    alignment: Alignment, notes: Sequence[ScoreNote], edition: Edition, known: Mapping[str, str]
+) -> _Attempt:
+    with_id, is_confirmed = _by_id(alignment, notes, edition, known)
+    found, leaps = ({}, []) if len(with_id) == len(notes) else by_content(notes, edition)
+    methods: dict[str, LinkMethod] = dict.fromkeys(found, "content")
+    methods |= dict.fromkeys(with_id, "id" if is_confirmed or known else "anchor")
+    return _Attempt(edition, found | with_id, methods, [id for id in leaps if id not in with_id])
 
 
 def _by_id(
@@ -107,11 +145,11 @@ def _by_id(
 def _refusal(edition: Edition, notes: list[ScoreNote], found: Found) -> str:
     if not any(n.pitch is not None and (n.onset, n.reference_time) != (None, None) for n in notes):
         return (
-            f"the ids of the score notes are not those of {edition.name}, and the file gives no"
+            f"the ids of the score notes are not those of {edition.label}, and the file gives no"
             " pitches and positions to link them by; give the score that it was aligned with"
         )
     return (
-        f"{edition.name} seems to be an edition of another piece: only {len(found):,} of"
+        f"{edition.label} seems to be an edition of another piece: only {len(found):,} of"
         f" {count(len(notes), 'score note')} could be found in it"
     )
 
@@ -124,8 +162,10 @@ def _report(
 ) -> None:
     by = Counter(methods.values())
     inform(
-        f"linked {len(methods):,} of {count(len(notes), 'score note')} to {edition.name}:"
-        f" {by['id']:,} by id, {by['content']:,} by content",
+        f"linked {len(methods):,} of {count(len(notes), 'score note')} to {edition.label}:"
+        f" {by['id']:,} by id, {by['content']:,} by content"
+        + f", {by['anchor']:,} on trust"
+        * bool(by["anchor"]),
         alignment.file,
     )
     if by["anchor"]:
@@ -137,6 +177,8 @@ def _report(
         if note.id not in methods:
             missing[note.measure].append(note)
     for measure, group in missing.items():
-        names = ", ".join(f"{n.id} ({n.spelling})" if n.spelling else n.id for n in group)
         where = "" if measure is None else f" in measure {measure}"
-        warn(f"not linked{where}: {names}", alignment.file, lines[group[0].id])
+        for start in range(0, len(group), _NAMES_IN_LINE):
+            some = group[start : start + _NAMES_IN_LINE]
+            names = ", ".join(f"{n.id} ({n.spelling})" if n.spelling else n.id for n in some)
+            warn(f"not linked{where}: {names}", alignment.file, lines[some[0].id])

@@ -1,15 +1,16 @@
 """Read an MEI document into an `Edition`."""
 
-import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from itertools import count
 from typing import NamedTuple
 
-from match2rdf.edition.layers import Document, MeasureReader, readings, whole
-from match2rdf.edition.pitches import Bar, Place, sounding
+from match2rdf.edition.keys import Key, key_of
+from match2rdf.edition.layers import Bar, Document, MeasureReader, readings
+from match2rdf.edition.pitches import Place, sounding
 from match2rdf.edition.repeats import jumps, playing_order
-from match2rdf.files.xml import XML_ID, Element, tag
+from match2rdf.files.xml import XML_ID, Element, tag, whole
 from match2rdf.model import KeySignature, TimeSignature
 from match2rdf.model.edition import Edition, Measure, Segment
 from match2rdf.problems import MatchError
@@ -47,7 +48,7 @@ def read_mei(root: Element, name: str, mei: bytes, is_changed: bool, file: str |
             bar.element.get("n") or bar.element.get("label") or str(position + 1),
             bar.length,
             context.meter,
-            KeySignature(bar.fifths.get(1, bar.fifths.get(0, 0)), "major/minor"),
+            KeySignature(sum(bar.key_at(1, Fraction()).values()), "major/minor"),
             held,
         )
         for position, (bar, context, held) in enumerate(
@@ -60,7 +61,12 @@ def read_mei(root: Element, name: str, mei: bytes, is_changed: bool, file: str |
     elements = [bar.element for bar in walk.bars]
     order = tuple(playing_order(elements, [context.ending for context in walk.contexts]))
     notated = frozenset(jumps(root, elements, order))
-    return Edition(name, mei, is_changed, title, measures, segments, order, notated)
+    edition = Edition(name, mei, is_changed, title, measures, segments, order, notated, file)
+    if not any(any(bar.transpositions.values()) for bar in walk.bars):
+        return edition
+    notes = sounding([replace(bar, transpositions={}) for bar in walk.bars], walk.places)
+    written = tuple(replace(m, notes=held) for m, held in zip(measures, notes, strict=True))
+    return replace(edition, as_written=replace(edition, measures=written))
 
 
 class _Context(NamedTuple):
@@ -78,7 +84,7 @@ class _Walk:
         self.contexts: list[_Context] = []
         self.places: dict[str, Place] = {}
         self.meter: TimeSignature | None = None
-        self.fifths: dict[int, int] = {}
+        self.keys: dict[int, Key] = {}
         self.transpositions: dict[int, int] = {}
 
     def through(self, parent: Element, section: Element | None, ending: Element | None) -> None:
@@ -89,6 +95,8 @@ class _Walk:
             if name == "measure":
                 self._measure(element, section, ending)
                 continue
+            if name == "score" and element.find("{*}scoreDef") is not None:
+                self.keys, self.transpositions = {}, {}  # A movement states its own.
             if name in ("scoreDef", "staffDef"):
                 self._definition(element)
             if name in ("section", "ending"):
@@ -98,9 +106,9 @@ class _Walk:
 
     def _definition(self, element: Element) -> None:
         staff = whole(element.get("n")) if tag(element) == "staffDef" else 0
-        key, meter = element.find("{*}keySig"), element.find("{*}meterSig")
-        self._key(staff, element.get("keysig") or element.get("key.sig"))
-        self._key(staff, None if key is None else key.get("sig"))
+        if (key := key_of(element)) is not None:
+            self.keys = (self.keys if staff else {}) | {staff: key}
+        meter = element.find("{*}meterSig")
         source, prefix = (element, "meter.") if meter is None else (meter, "")
         beats = sum(map(whole, source.get(f"{prefix}count", "").replace(" ", "").split("+")))
         unit = whole(source.get(f"{prefix}unit"))
@@ -113,27 +121,21 @@ class _Walk:
         if element.get("trans.semi"):
             self.transpositions = self.transpositions | {staff: whole(element.get("trans.semi"))}
 
-    def _key(self, staff: int, signature: str | None) -> None:
-        if found := re.fullmatch(r"([0-9]{1,2})([sf]?)", signature or ""):
-            fifths = int(found[1]) * (-1 if found[2] == "f" else 1)
-            self.fifths = (self.fifths if staff else {}) | {staff: fifths}
-
     def _measure(self, element: Element, section: Element | None, ending: Element | None) -> None:
         meter = self.meter or _SYMBOLS["common"]
         beat = Fraction(4, meter.denominator)
         full = meter.numerator * beat
-        before = list(self.bars[-1].events) if self.bars else []
-        reader = MeasureReader(self.document, full, beat, before)
+        reader = MeasureReader(self.document, full, beat, self.bars)
         reader.read(element)
-        for staff, key in reader.keys:
-            self._key(staff, key.get("sig"))
         length = max(reader.lengths, default=full * reader.rest_measures)
         if full in reader.lengths and element.get("metcon") != "false":
             length = full  # A longer layer then has a tuplet that is not marked.
         self.places.update((id, (len(self.bars), onset)) for id, onset in reader.onsets.items())
+        changes = sorted(reader.keys, key=lambda change: change[1])
         self.bars.append(
-            Bar(reader.events, length, beat, self.fifths, self.transpositions, element)
+            Bar(reader.events, length, beat, self.keys, changes, self.transpositions, element)
         )
+        self.keys = self.keys | {staff: key for staff, _, key in changes}
         self.contexts.append(_Context(self.meter, section, ending))
 
 

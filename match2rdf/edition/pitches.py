@@ -2,46 +2,17 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 
-from match2rdf.edition.layers import Event, whole
-from match2rdf.files.xml import Element
+from match2rdf.edition.keys import ALTERS
+from match2rdf.edition.layers import Bar, Event
+from match2rdf.files.xml import Element, whole
 from match2rdf.model import Spelling
 from match2rdf.model.edition import PrintedNote
 from match2rdf.model.notes import SEMITONES
 
-_ALTERS = {
-    "n": 0,
-    "s": 1,
-    "f": -1,
-    "ss": 2,
-    "x": 2,
-    "ff": -2,
-    "ns": 1,
-    "nf": -1,
-    "xs": 3,
-    "sx": 3,
-    "ts": 3,
-    "tf": -3,
-}
-_SHARPS = "FCGDAEB"
-
 Place = tuple[int, Fraction]
 """A measure's position, and quarter notes from its start."""
-
-
-@dataclass(frozen=True, slots=True)
-class Bar:
-    """What was read of one measure, and what holds in it."""
-
-    events: Sequence[Event]
-    length: Fraction
-    beat: Fraction
-    fifths: Mapping[int, int]
-    """The key signature of each staff; staff 0 stands for all others."""
-    transpositions: Mapping[int, int]
-    element: Element
 
 
 def sounding(bars: Sequence[Bar], places: Mapping[str, Place]) -> list[tuple[PrintedNote, ...]]:
@@ -76,17 +47,17 @@ def sounding(bars: Sequence[Bar], places: Mapping[str, Place]) -> list[tuple[Pri
         tuple(
             PrintedNote(
                 e.id,
-                spelling,
+                _transposed(spelling, bar.transpositions.get(e.staff)),
                 e.onset,
                 e.duration + durations[e.id] if e.id in durations else e.duration,
                 e.staff,
                 e.layer,
                 e.is_variant,
-                first is not None,
+                first,
             )
             for e, spelling, first in entries
         )
-        for entries in found
+        for bar, entries in zip(bars, found, strict=True)
     ]
 
 
@@ -106,18 +77,20 @@ def _spell(
     tied_from: Spelling | None,
 ) -> Spelling:
     step, octave = written
-    printed = _ALTERS.get(event.said.get("accid", ""))
+    printed = ALTERS.get(event.said.get("accid", ""))
     if printed is not None and not event.is_variant:
         held[event.staff, step, octave] = printed
-    alter = _ALTERS.get(event.said.get("accid.ges", ""), printed)
+    alter = ALTERS.get(event.said.get("accid.ges", ""), printed)
     if alter is None and tied_from is not None:
         return tied_from
     if alter is None:
-        fifths = bar.fifths.get(event.staff, bar.fifths.get(0, 0))
-        alter = held.get((event.staff, step, octave), (fifths - _SHARPS.index(step) + 6) // 7)
-    spelling = Spelling(step, alter, whole(event.said.get("oct.ges"), octave + shift))
-    semitones = bar.transpositions.get(event.staff)
-    return Spelling.of((spelling.pitch or 0) + semitones, alter) if semitones else spelling
+        signed = bar.key_at(event.staff, event.onset).get(step, 0)
+        alter = held.get((event.staff, step, octave), signed)
+    return Spelling(step, alter, whole(event.said.get("oct.ges"), octave + shift))
+
+
+def _transposed(spelling: Spelling, semitones: int | None) -> Spelling:
+    return Spelling.of((spelling.pitch or 0) + semitones, spelling.alter) if semitones else spelling
 
 
 class _Ties:
@@ -127,10 +100,10 @@ class _Ties:
         self._starts: set[str] = set()
         self._ends: dict[str, str] = {}
         self._open: dict[tuple[str, int], list[Event]] = {}
-        for bar in bars:
+        for position, bar in enumerate(bars):
             for tie in bar.element.iter("{*}tie"):
-                start, end = (tie.get(name, "").lstrip("#") for name in ("startid", "endid"))
-                if start and end:
+                named = tuple(tie.get(name, "").lstrip("#") for name in ("startid", "endid"))
+                for start, end in [named] if all(named) else _by_stamps(tie, bars, position):
                     self._starts.add(start)
                     self._ends[end] = start
 
@@ -148,6 +121,25 @@ class _Ties:
         if "i" in mark or "m" in mark or not self._starts.isdisjoint((event.id, event.chord)):
             waiting[:] = [*waiting[-7:], event]
         return first.id if first else None
+
+
+def _by_stamps(tie: Element, bars: Sequence[Bar], position: int) -> Iterable[tuple[str, ...]]:
+    """The ids of the two notes of each pitch that lie at a tie's time stamps."""
+
+    def notes_at(stamp: str, id: str) -> dict[tuple[str, int] | None, str]:
+        place, named = _stamp(tie.get(stamp), position, bars[position].beat), tie.get(id, "")[1:]
+        if named or place is None:
+            events = (e for bar in bars[position : position + 2] for e in bar.events)
+            return {_written(e): e.id for e in events if named in (e.id, e.chord)}
+        return {
+            _written(e): e.id
+            for bar in bars[place[0] : place[0] + 1]
+            for e in bar.events
+            if e.staff == whole(tie.get("staff"), e.staff) and abs(e.onset - place[1]) < 0.01
+        }
+
+    starts, ends = notes_at("tstamp", "startid"), notes_at("tstamp2", "endid")
+    return [(id, ends[pitch]) for pitch, id in starts.items() if ends.get(pitch, id) != id]
 
 
 def _octave_lines(

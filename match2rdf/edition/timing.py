@@ -9,6 +9,7 @@ from itertools import accumulate, groupby, pairwise
 from math import log2
 from typing import NamedTuple
 
+from match2rdf.edition import tempo
 from match2rdf.model import ScoreNote
 from match2rdf.model.edition import Edition, PrintedNote
 from match2rdf.model.quarters import quarters_in_beat
@@ -130,6 +131,10 @@ def _timings(notes: Sequence[ScoreNote], page: Page) -> Iterator[list[Block]]:
             yield _blocks(in_beats, unit, scale)
         return
     timed = [(float(n.reference_time), n) for n in notes if n.reference_time is not None]
+    struck = (s for s in page.spots if not (s.note.is_prolonged or s.note.is_variant))
+    clocked = [(time, note.pitch or 0) for time, note in timed]
+    for quarters in tempo.readings(clocked, [(s.time / GRID, s.note.pitch or 0) for s in struck]):
+        yield _blocks([(quarters[time], note) for time, note in timed], 1, 1)
     gaps = _usual_gaps([time for time, _ in timed], 1)
     for printed in _usual_gaps([spot.time / GRID for spot in page.spots], 3):
         for gap in gaps:

@@ -47,8 +47,10 @@ def check_nesting(data: bytes, syntax: str, file: str | None) -> None:
 
 
 def without_text(query: str) -> str:
-    """A query without its strings, IRIs and comments."""
-    return _NOT_SYNTAX["sparql"].sub(b" ", query.encode()).decode(errors="replace")
+    """A query with spaces in the places of its strings, IRIs and comments."""
+    return re.sub(
+        _NOT_SYNTAX["sparql"].pattern.decode(), lambda text: " " * len(text[0]), query, flags=re.S
+    )
 
 
 def check_query(query: str, file: str | None) -> None:

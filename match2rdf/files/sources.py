@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from match2rdf.limits import MAX_SIZE
-from match2rdf.problems import MatchError, warn
+from match2rdf.problems import MatchError, UsageError, warn
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -60,6 +60,11 @@ class Input:
     def of(cls, path: str | os.PathLike[str]) -> "Input":
         if path == "-":
             return cls(None, "alignment")
+        if not isinstance(path, str | os.PathLike):
+            message = f"expected a path, not {type(path).__name__}"
+            raise UsageError(f"{message}; match2rdf.write saves an alignment as a file")
+        if isinstance(path, str) and path.lower().startswith(("http://", "https://")):
+            raise UsageError("documents are not fetched; download it, and give the file", path)
         return cls(Path(path), name_of(Path(Path(os.path.normpath(Path(path).absolute())).name)))
 
     @property

@@ -56,3 +56,8 @@ def line_of(element: Element | None) -> int | None:
 def to_bytes(root: Element) -> bytes:
     """The whole document, with the instructions and comments around its root."""
     return etree.tostring(root.getroottree(), encoding="UTF-8", xml_declaration=True) + b"\n"
+
+
+def whole(text: str | None, default: int = 0) -> int:
+    """The whole number in an attribute, or the default for anything else."""
+    return int(text) if text and re.fullmatch(r"[-+]?[0-9]{1,6}", text) else default

@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from decimal import Decimal
 from fractions import Fraction
+from itertools import pairwise
 from math import lcm
 from typing import Any
 
@@ -69,10 +70,11 @@ def score_rows(alignment: Alignment) -> Iterator[tuple[Any, ...]]:
         )
 
 
-def played_rows(alignment: Alignment) -> Iterator[tuple[Any, ...]]:
+def played_rows(alignment: Alignment, *, restruck: bool = False) -> Iterator[tuple[Any, ...]]:
     """A row of `PLAYED_COLUMNS` for each played note, by onset and pitch.
 
-    As in partitura, a note lasts until its sound ends, which the sustain pedal may put off.
+    A note lasts until its sound ends, which the sustain pedal may put off. With `restruck`, the
+    next stroke of its key ends it too: so partitura 1.9.0 has it, but not (n)ASAP's tables.
     """
     clock = alignment.clock
     sustain = sorted(
@@ -81,7 +83,10 @@ def played_rows(alignment: Alignment) -> Iterator[tuple[Any, ...]]:
     times = [clock.seconds(event.tick) for event in sustain]
     lifts = [time for time, event in zip(times, sustain, strict=True) if event.value <= _PEDAL_UP]
     notes = alignment.performance_notes.values()
-    for note in sorted(notes, key=lambda note: (note.start(clock) or 0, note.pitch or 0)):
+    ordered = sorted(notes, key=lambda note: (note.start(clock) or 0, note.pitch or 0))
+    by_key = sorted(ordered, key=lambda note: note.pitch or 0) if restruck else []
+    again = {a.id: b.start(clock) for a, b in pairwise(by_key) if a.pitch == b.pitch}
+    for note in ordered:
         start, end = note.start(clock), note.end(clock)
         if note.adjusted_offset is not None:
             end = clock.seconds(note.adjusted_offset)
@@ -89,7 +94,8 @@ def played_rows(alignment: Alignment) -> Iterator[tuple[Any, ...]]:
             end is not None and (n := bisect_left(times, end)) and sustain[n - 1].value > _PEDAL_UP
         ):
             lift = bisect_left(lifts, end)
-            end = lifts[lift] if lift < len(lifts) else max(end, times[-1])
+            held = lifts[lift] if lift < len(lifts) else times[-1]
+            end = max(end, min(held, again.get(note.id) or held))
         length = None if start is None or end is None else round(end - start, 7)
         start = None if start is None else round(start, 7)
         yield start, length, note.pitch, note.velocity, note.track, note.channel, note.id

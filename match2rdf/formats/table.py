@@ -98,4 +98,10 @@ def for_output(name: str | None, target: Path | None) -> Format | None:
         return named(name, WRITABLE)
     if target is None or (extension(target) == ".txt" and "corresp" not in target.name.lower()):
         return None
+    if extension(target) == ".csv":
+        raise UsageError(
+            "Parangonada's CSV is a folder: name one, with --to parangonada. For a single table,"
+            " use .tsv, or `match2rdf query pairs --format csv`",
+            str(target),
+        )
     return for_extension(extension(target))

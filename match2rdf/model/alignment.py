@@ -1,5 +1,6 @@
 """The alignment: its statements in order, and views of them."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -24,6 +25,10 @@ from match2rdf.model.versions import Style, Version
 from match2rdf.model.written import written_notes
 
 S = TypeVar("S", bound=Statement)
+
+_WEB_ADDRESS = re.compile(
+    r"https?://[\w.-]+(?::[0-9]+)?/(?:[\w/.~!$&'()*+,;=:@?-]|%[0-9A-Fa-f]{2})*", re.ASCII
+)
 
 
 @dataclass(frozen=True)
@@ -124,7 +129,13 @@ class Alignment:
     def title(self) -> str:
         """A name for people: the piece and the performer where the header gives them."""
         parts = (self.text("piece") or self.name, self.text("performer"))
-        return ", ".join(part for part in parts if part)
+        return self.text("recordingLabel") or ", ".join(part for part in parts if part)
+
+    @property
+    def audio_iri(self) -> str | None:
+        """The recording, if the header's audioFilePath is a web address."""
+        path = self.text("audioFilePath") or ""
+        return path if _WEB_ADDRESS.fullmatch(path) else None
 
     def _clock_value(self, key: str) -> int | Decimal | None:
         value = self.header.get(key)

@@ -6,6 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
+from pathlib import PurePath
 from typing import Literal
 from urllib.parse import quote
 
@@ -31,8 +32,13 @@ class PrintedNote:
     voice: int | None = None
     is_variant: bool = False
     """Whether it belongs to a reading other than the edition's first."""
-    is_prolonged: bool = False
-    """Whether a tie leads into it, so that it is struck only if the tie is not taken."""
+    tied_from: str | None = None
+    """The id of the note from which a tie leads into it."""
+
+    @property
+    def is_prolonged(self) -> bool:
+        """Whether it is struck only if a tie is not taken."""
+        return self.tied_from is not None
 
     @property
     def pitch(self) -> int | None:
@@ -81,6 +87,15 @@ class Edition:
     """The measures as they are played when every repeat is taken."""
     jumps: frozenset[tuple[int, int]] = field(repr=False)
     """From the end of which measure to the start of which the notation leads."""
+    file: str | None = field(default=None, compare=False)
+    """The file that it was read from."""
+    as_written: "Edition | None" = field(default=None, compare=False, repr=False)
+    """If it has transposing staves: the same, with their pitches as written."""
+
+    @property
+    def label(self) -> str:
+        """What messages call it."""
+        return PurePath(self.file).name if self.file else self.name
 
     @cached_property
     def starts(self) -> Sequence[Fraction]:

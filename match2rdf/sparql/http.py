@@ -86,6 +86,8 @@ def _explain(error: HTTPError) -> str:
     said = excerpt(" ".join(error.read(2000).decode(errors="replace").split()))
     if error.code in (401, 403):
         said = "set MATCH2RDF_TOKEN, or MATCH2RDF_USER and MATCH2RDF_PASSWORD"
+    elif error.code in (404, 405, 415):
+        said += "; queries usually go to /sparql or /query, and graphs to /store or /data"
     elif 300 <= error.code < 400:
         said = f"give the URL that it points to, {error.headers.get('Location')}"
     return f"the server answered {error.code} {error.reason}: {said}"

@@ -1,12 +1,11 @@
 """Run a query on embedded Oxigraph, or send it to an endpoint."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
-from urllib.parse import urlencode
 
 import pyoxigraph as ox
 
@@ -18,35 +17,26 @@ from match2rdf.formats.rdf import quads
 from match2rdf.inputs import Inputs, as_list, discover
 from match2rdf.model import Alignment
 from match2rdf.options import PathLike, ReadOptions
-from match2rdf.problems import MatchError, Problem, UsageError
+from match2rdf.problems import MatchError, Problem, UsageError, inform
 from match2rdf.rdf.iris import identify
 from match2rdf.rdf.lift import lift
 from match2rdf.rdf.nodes import owners_of
 from match2rdf.rdf.store import open_store
 from match2rdf.rdf.vocabulary import PREFIXES
 from match2rdf.reading import read_source
+from match2rdf.sparql.parameters import Parameters, spellings, terms_of
 from match2rdf.sparql.results import Answer, Rows
-from match2rdf.sparql.text import (
-    Parameters,
-    Query,
-    find_query,
-    names_dataset,
-    on_deep_stack,
-    terms_of,
-)
+from match2rdf.sparql.text import Query, find_query, names_dataset, on_deep_stack
 
 if TYPE_CHECKING:
     import rdflib
 
-_OUR_GRAPHS = """
-SELECT DISTINCT ?g WHERE { GRAPH ?g { { ?s a match:Alignment } UNION { ?s a match:Score } } }
-"""
 _USES_GRAPHS = re.compile(r"(?i)(?<![\w?$:])(?:GRAPH|FROM)\b")
 
 
 def query(
     text: PathLike,
-    inputs: "Inputs | Alignment | Sequence[Alignment]",
+    inputs: "Inputs | Alignment | Sequence[Alignment] | rdflib.Graph",
     parameters: Parameters | None = None,
     options: ReadOptions = ReadOptions(),
     workers: Workers = Workers(),
@@ -61,7 +51,7 @@ def query(
 
 def answer(
     text: PathLike,
-    inputs: "Inputs | Alignment | Sequence[Alignment]",
+    inputs: "Inputs | Alignment | Sequence[Alignment] | rdflib.Graph",
     parameters: Parameters | None = None,
     options: ReadOptions = ReadOptions(),
     workers: Workers = Workers(),
@@ -73,17 +63,33 @@ def answer(
     found.warn_of_unknown_terms()
     early = {name: term for name, term in terms.items() if found.can_bind(name)}
     late = {name: term for name, term in terms.items() if name not in early}
-    return _run(found, early, inputs, options, workers).where(late)
+    run = _runner(found, inputs, options, workers)
+    for spelled in spellings(early):
+        result = run(spelled)
+        if result.rows != []:
+            break
+    if result.rows == [] and found.advice and not terms:
+        inform(f"no rows; {found.advice}", found.name)
+    return result.where(late)
 
 
-def _run(
-    found: Query, terms: Mapping[str, Any], inputs: Any, options: ReadOptions, workers: Workers
-) -> Answer:
+def _runner(
+    found: Query, inputs: Any, options: ReadOptions, workers: Workers
+) -> Callable[[Mapping[str, Any]], Answer]:
+    """Read the inputs, and give what runs the query on them with some terms bound."""
+    if hasattr(inputs, "triples"):
+        from match2rdf.rdf.graphs import from_rdflib
+
+        store = ox.Store()
+        store.bulk_load(_with_owners(list(from_rdflib(inputs)), found), ox.RdfFormat.TRIG)
+        return partial(_evaluate, store, found, False)
     given: list[Any] = [inputs] if isinstance(inputs, Alignment) else as_list(inputs)
     if any(isinstance(i, str) and re.match("(?i)https?://", i) for i in given):
         if len(given) > 1 or options != ReadOptions():
             raise UsageError("an endpoint must be the only input, and takes no options for reading")
-        return _ask_endpoint(found, given[0], terms)
+        from match2rdf.sparql.remote import ask_endpoint
+
+        return partial(ask_endpoint, found, given[0])
     paths = [i for i in given if not isinstance(i, Alignment)]
     if len(given) == len(paths) == 1 and options == ReadOptions() and is_store(Path(paths[0])):
         store, union = open_store(Path(paths[0])), True
@@ -97,7 +103,7 @@ def _run(
             for _, data in each(partial(_load, options, found), items, options, workers, failures):
                 store.bulk_load(data, ox.RdfFormat.TRIG)
             raise_failures(failures, len(items))
-    return on_deep_stack(partial(_evaluate, store, found, terms, union))
+    return partial(_evaluate, store, found, union)
 
 
 def _uses_graphs(found: Query) -> bool:
@@ -110,7 +116,10 @@ def _as_trig(alignments: Sequence[Alignment], found: Query) -> bytes:
         alignments = [replace(a.without_pedals(), iri=a.iri) for a in map(identify, alignments)]
     forms = (False, True) if _uses_graphs(found) else (False,)
     return "".join(
-        part for a in alignments for form in forms for part in lift(a, named=form)
+        part
+        for a in alignments
+        for form in forms
+        for part in lift(a, named=form, with_score=not form)  # As in a store.
     ).encode()
 
 
@@ -120,7 +129,12 @@ def _load(options: ReadOptions, found: Query, item: Input, source: Source) -> by
     if changes or item.graph or not format.is_rdf:
         return _as_trig(read_source(source, item.name, options), found)
     # RDF is queried as it stands, with whatever else its owner has put in it.
-    stated = list(quads(source, format.name, options.base, fresh_blank_nodes=True))
+    stated = quads(source, format.name, options.base, fresh_blank_nodes=True)
+    return _with_owners(list(stated), found)
+
+
+def _with_owners(stated: Sequence[Any], found: Query) -> bytes:
+    """All triples in the default graph, and if the query needs it, in their alignment's too."""
     everything = [ox.Quad(*quad.triple) for quad in stated]
     if _uses_graphs(found):
         owners = owners_of(stated)
@@ -131,8 +145,8 @@ def _load(options: ReadOptions, found: Query, item: Input, source: Source) -> by
     return ox.serialize(everything, format=ox.RdfFormat.TRIG) or b""
 
 
-def _evaluate(store: ox.Store, found: Query, terms: Mapping[str, Any], union: bool) -> Answer:
-    try:
+def _evaluate(store: ox.Store, found: Query, union: bool, terms: Mapping[str, Any]) -> Answer:
+    def run() -> Answer:
         result = store.query(
             found.text,
             prefixes=PREFIXES,
@@ -140,38 +154,10 @@ def _evaluate(store: ox.Store, found: Query, terms: Mapping[str, Any], union: bo
             substitutions={ox.Variable(name): term for name, term in terms.items()},
         )
         return Answer.of(result)
+
+    try:
+        return on_deep_stack(run)
     except SyntaxError as error:
         raise found.syntax_error(error) from None
     except (RuntimeError, OSError) as error:
         raise MatchError(f"the query failed: {error}", found.name) from None
-
-
-def _ask_endpoint(found: Query, url: str, terms: Mapping[str, Any]) -> Answer:
-    from match2rdf.sparql.http import request
-
-    def ask(text: str, graphs: Sequence[str] = ()) -> Answer:
-        declared = "".join(
-            f"PREFIX {n}: <{iri}> " for n, iri in PREFIXES.items() if f"{n}:" in text
-        )
-        form = [("query", declared + text), *(("default-graph-uri", graph) for graph in graphs)]
-        headers = {
-            "Content-Type": "application/x-www-form-urlencoded",
-            "Accept": "application/sparql-results+json, text/turtle;q=0.9",
-        }
-        data = request("POST", url, headers, urlencode(form).encode()) or b""
-        try:
-            if data.lstrip().startswith(b"{"):
-                return Answer.of(ox.parse_query_results(data, ox.QueryResultsFormat.JSON))
-            return Answer.of(
-                quad.triple for quad in ox.parse(data, ox.RdfFormat.TURTLE, base_iri=url)
-            )
-        except SyntaxError as error:
-            raise MatchError(f"the server's answer is no SPARQL result: {error}", url) from None
-
-    graphs: list[str] = []
-    # Few servers take the union of their graphs as the default graph. Ask the others for it.
-    if not _uses_graphs(found) and not ask("ASK { ?alignment a match:Alignment }").truth:
-        graphs = [row[0].value for row in ask(_OUR_GRAPHS).rows or ()]
-    # The protocol has no parameters. A closing VALUES clause of escaped terms binds them.
-    values = "".join(f"?{name} " for name in terms), " ".join(map(str, terms.values()))
-    return ask(found.text + "\nVALUES ({}) {{ ({}) }}".format(*values) * bool(terms), graphs)

@@ -3,31 +3,31 @@
 import os
 import re
 import threading
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
-from decimal import Decimal
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, TypeVar
 
-from pyoxigraph import Literal, NamedNode, Store
+from pyoxigraph import Store
 
 from match2rdf.files.guards import check_query, without_text
 from match2rdf.files.sources import Source
 from match2rdf.options import PathLike
 from match2rdf.problems import MatchError, UsageError, as_utf8, excerpt, warn
 from match2rdf.rdf.terms import doubt
-from match2rdf.rdf.vocabulary import PREFIXES, XSD
-
-Parameters = Mapping[str, object]
-"""Values for some of a query's result columns: text, numbers, booleans or rdflib terms."""
+from match2rdf.rdf.vocabulary import MATCH, PREFIXES
+from match2rdf.sparql.parameters import can_bind
 
 T = TypeVar("T")
 
 _STACK = 512 * 2**20
 _DATASET_CLAUSE = re.compile(r"(?i)(?<![\w?$:])FROM\b")
+_NO_LINK_TYPE = (
+    "no node has the type match:Link, only its subclasses such as match:Match;"
+    " `?link match:scoreNote|match:performanceNote ?note` finds links of every kind"
+)
 _FOLDER = Path(__file__).parent / "queries"
-_NUMERAL = re.compile(r"-?[0-9]{1,18}(\.[0-9]{1,18})?")
 
 
 @dataclass(frozen=True)
@@ -42,12 +42,11 @@ class Query:
         return self.text.partition("\n")[0].removeprefix("#").strip()
 
     def can_bind(self, name: str) -> bool:
-        """Whether a parameter is bound before the query runs. A named query lists those.
-
-        Its other columns are optional or computed. Binding one would put the value in every row.
-        """
+        """Whether a parameter is bound before the query runs. A named query lists those."""
+        if not self.is_named:
+            return can_bind(self.text, name)
         listed = re.search(r"(?m)^# Bound early: (.*)", self.text)
-        return not self.is_named or (listed is not None and name in listed[1].split())
+        return listed is not None and name in listed[1].split()
 
     def check(self, base: str | None = None) -> list[str] | None:
         """Raise a MatchError that shows a syntax error. Gives the columns of a SELECT."""
@@ -79,14 +78,23 @@ class Query:
             cause = "this is an update, and only queries are run"
         return MatchError(f"syntax error at column {column}, {where}: {cause}", self.name, number)
 
+    @property
+    def advice(self) -> str | None:
+        """What a named query has to say if it finds nothing."""
+        found = re.search(r"(?m)^# Without rows: (.*)", self.text)
+        return found[1] if found and self.is_named else None
+
     def warn_of_unknown_terms(self) -> None:
-        for term in dict.fromkeys(re.findall(r"(?<![\w?$])match:(\w+)", without_text(self.text))):
-            if message := doubt(term):
-                warn(
-                    message,
-                    self.name,
-                    self.text.count("\n", 0, self.text.find(f"match:{term}")) + 1,
-                )
+        own = re.findall(rf"(?i:prefix)\s+([\w.-]*):\s*<{re.escape(MATCH)}>", self.text)
+        prefix = "|".join(map(re.escape, ["match", *own]))
+        uses = [
+            *re.finditer(rf"(?<![\w?$.:-])(?:{prefix}):(\w+)", without_text(self.text)),
+            *re.finditer(rf"<{re.escape(MATCH)}(\w+)>", self.text),
+        ]
+        for term, start in {use[1]: use.start() for use in reversed(uses)}.items():
+            is_bare_link = term == "Link" and "subClassOf" not in self.text
+            if message := _NO_LINK_TYPE if is_bare_link else doubt(term):
+                warn(message, self.name, self.text.count("\n", 0, start) + 1)
 
 
 def names_dataset(text: str) -> bool:
@@ -145,48 +153,3 @@ def find_query(given: PathLike) -> Query:
         advice = f"did you mean {near[0]}?" if near else "--list shows them"
         raise UsageError(f"`{excerpt(text)}` is neither a named query, a file nor SPARQL; {advice}")
     return Query("<query>", as_utf8(text))
-
-
-def terms_of(parameters: Parameters, columns: Iterable[str] | None) -> dict[str, Any]:
-    """Turn each parameter into an RDF term. It must be a column of the query's results."""
-    known = None if columns is None else list(columns)
-    for name in parameters:
-        if not re.fullmatch(r"\w+", name) or (known is not None and name not in known):
-            raise UsageError(
-                f"the query has no column `{name}`; it has {', '.join(known or ['none'])}"
-            )
-    return {name: _term(name, value) for name, value in parameters.items()}
-
-
-def _term(name: str, value: object) -> Any:
-    try:
-        if type(value).__name__ == "URIRef" or isinstance(value, NamedNode):
-            return NamedNode(str(getattr(value, "value", value)))
-        value = value.toPython() if hasattr(value, "toPython") else value
-        if isinstance(value, float | Decimal):
-            return Literal(format(Decimal(str(value)), "f"), datatype=NamedNode(XSD + "decimal"))
-        return Literal(value if isinstance(value, int) else str(value))
-    except ValueError as error:
-        raise UsageError(f"the parameter {name} is no RDF term: {error}") from None
-
-
-def parse_parameter(name: str, text: str) -> object:
-    """Read a parameter as it is typed: `<iri>`, `"text"`, a number, or else text.
-
-    The columns that hold ids and names are always text, since `12` is a common id.
-    """
-    if len(text) > 1 and text[0] == text[-1] == '"':
-        return text[1:-1]
-    if name.endswith("_id") or name in _TEXT_COLUMNS:
-        return text
-    if name in ("alignment", "score") or re.fullmatch(r"<[a-z]+:\S*>", text):
-        try:
-            return NamedNode(text.strip("<>"))
-        except ValueError as error:
-            raise UsageError(f"the parameter {name} needs an IRI: {error}") from None
-    if found := _NUMERAL.fullmatch(text):
-        return Decimal(text) if found[1] else int(text)
-    return {"true": True, "false": False}.get(text, text)
-
-
-_TEXT_COLUMNS = ("id", "name", "note", "piece", "performer", "attempt", "section", "version")

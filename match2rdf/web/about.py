@@ -3,10 +3,13 @@
 import re
 import tomllib
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
+
+from packaging.licenses import InvalidLicenseExpression, canonicalize_license_expression
 
 from match2rdf.files.sources import Source
 from match2rdf.model import Alignment
@@ -14,7 +17,6 @@ from match2rdf.options import PathLike
 from match2rdf.problems import MatchError
 
 _KEYS = ("title", "description", "creator", "license", "licence", "source", "sources", "editions")
-_SPDX = re.compile(r"MIT|Unlicense|[A-Z][A-Za-z0-9]*(?:-[A-Za-z0-9.]+)+")
 
 
 @dataclass(frozen=True)
@@ -101,8 +103,9 @@ class About:
 
     @property
     def license_iri(self) -> str | None:
-        if self.license and _SPDX.fullmatch(self.license):
-            return f"https://spdx.org/licenses/{self.license}"
+        if self.license and re.fullmatch(r"(?!LicenseRef)[A-Za-z0-9.-]+", self.license):
+            with suppress(InvalidLicenseExpression):
+                return f"https://spdx.org/licenses/{canonicalize_license_expression(self.license)}"
         return self.license if self.license and is_iri(self.license) else None
 
     def edition_key(self, alignment: Alignment) -> str | None:

@@ -11,7 +11,8 @@ from urllib.parse import unquote
 import pyoxigraph as ox
 
 from match2rdf.files.sources import Input, Source
-from match2rdf.model import Alignment, Info, LinkKind
+from match2rdf.formats.meld.writer import score_document
+from match2rdf.model import Alignment, EditionLinks, Info, LinkKind
 from match2rdf.options import ReadOptions
 from match2rdf.problems import MatchError, count, inform, notices_to, warn
 from match2rdf.rdf import iris
@@ -84,6 +85,12 @@ def score_page(site: Site, score_iri: str) -> str:
     return score_path(site, score_iri).removesuffix(".ttl") + ".html"
 
 
+def meld_downloads(links: EditionLinks, alignment: Alignment) -> list[tuple[str, str]]:
+    """The documents at which a MELD client starts."""
+    start = f"meld/{score_document(links, alignment)}"
+    return [("MELD (JSON-LD)", f"{start}.jsonld"), ("MELD (Turtle)", f"{start}.ttl")]
+
+
 def entries_of(site: Site, options: ReadOptions, item: Input, source: Source) -> list[Entry]:
     alignments = read_source(source, item.name, replace(options, base=None, edition=None))
     if len(alignments) == 1:
@@ -126,6 +133,8 @@ def _entry(site: Site, alignment: Alignment, options: ReadOptions) -> Entry:
     report = Report(tuple(check_alignment(_as_published(alignment, f"{name}.match" in files))))
     files[f"findings/{name}.ttl"] = report.to_turtle().encode()
     downloads.append(("SHACL report", f"findings/{name}.ttl"))
+    if alignment.edition is not None:
+        downloads += meld_downloads(alignment.edition, alignment)
     page = score_page(site, str(alignment.score_iri))
     files[f"{name}.html"] = Picture(alignment).page(
         f"{name}.html", site=site, files=downloads, report=report, score_page=page

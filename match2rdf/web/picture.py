@@ -10,15 +10,15 @@ from markupsafe import Markup
 
 from match2rdf.files.sources import extension
 from match2rdf.files.targets import refuse_overwriting, write_bytes
-from match2rdf.model import Alignment
+from match2rdf.model import Alignment, LinkKind
 from match2rdf.model.edition import element
 from match2rdf.options import PathLike, ReadOptions
 from match2rdf.problems import UsageError
 from match2rdf.rdf.iris import identify
-from match2rdf.reading import read
+from match2rdf.reading import only, read_all
 from match2rdf.web import pages
 from match2rdf.web.roll import LEFT, RIGHT, rolls
-from match2rdf.web.scene import Scene, legend, scene_of
+from match2rdf.web.scene import LOOKS, Scene, legend, scene_of
 
 _MOST_IN_MARKUP = 1500
 """With more links, a page leaves the drawing to its script, which draws only what is in view."""
@@ -42,6 +42,7 @@ class Picture:
             score=score,
             played=played,
             looks=legend(self.alignment),
+            missed=LOOKS[LinkKind.DELETION],
             left=LEFT,
             right=RIGHT,
             is_page=is_page,
@@ -63,11 +64,12 @@ class Picture:
         if edition is not None and edition.document is not None:
             from match2rdf.web.engraving import engraving
 
-            engraved = engraving(edition.document.mei, edition.document.name)
+            engraved = engraving(edition.document.mei, edition.document.label)
         looks = legend(self.alignment)
         data = {
             **vars(scene),
             "rolls": [asdict(roll) | {"row": roll.row} for roll in rolls(scene)],
+            "tied": list(_tied(self.alignment).items()),
             "omitted": _omitted_measures(self.alignment),
             "margins": [LEFT, RIGHT],
             "labels": {kind: look.label for kind, look in looks.items()},
@@ -81,6 +83,7 @@ class Picture:
             drawing=Markup(self._drawing(is_page=True)),
             data=data,
             looks=looks,
+            missed=LOOKS[LinkKind.DELETION],
             engraved=engraved[0],
             fonts=Markup(engraved[1]),
             **more,
@@ -100,6 +103,13 @@ class Picture:
     def _repr_html_(self) -> str:
         frame = 'sandbox="allow-scripts" style="width:100%;height:900px;border:0"'
         return f'<iframe {frame} srcdoc="{html.escape(self.html)}"></iframe>'
+
+
+def _tied(alignment: Alignment) -> dict[str, str]:
+    """The xml:id of the note before, for each note that a tie only prolongs."""
+    document = alignment.edition and alignment.edition.document
+    notes = (note for measure in document.measures for note in measure.notes) if document else ()
+    return {note.id: note.tied_from for note in notes if note.tied_from}
 
 
 def _omitted_measures(alignment: Alignment) -> list[str]:
@@ -123,7 +133,7 @@ def plot(
     if not isinstance(source, Alignment):
         outputs = [] if target is None else [None if target == "-" else Path(target)]
         refuse_overwriting([Path(source), *options.side_files], outputs)
-        source = read(source, options)
+        source = only(read_all(source, options), str(source), "`publish` draws many")
     picture = Picture(identify(source))
     if target is not None:
         picture.save(target)

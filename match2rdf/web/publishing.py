@@ -46,6 +46,8 @@ def publish(
         warn(
             "no licence is stated, so nobody may reuse the data; give --license, such as CC-BY-4.0"
         )
+    elif about.license_iri is None:
+        warn(f"the licence `{about.license}` is neither an SPDX id nor a URL, so it stays text")
     with TemporaryDirectory(prefix="match2rdf-") as aside:
         built = build(items, Path(aside), site, options, writing, workers)
         report = replace(built.report, strict=strict)

@@ -14,7 +14,6 @@ from match2rdf import reference, resources
 from match2rdf.batch import Workers, each, raise_failures
 from match2rdf.files.sources import Input
 from match2rdf.files.targets import below, write_bytes
-from match2rdf.formats.meld.writer import score_document
 from match2rdf.formats.table import FORMATS
 from match2rdf.options import ReadOptions, WriteOptions
 from match2rdf.problems import MatchError, Problem, notices_to, warn
@@ -25,7 +24,15 @@ from match2rdf.rdf.vocabulary import MATCH
 from match2rdf.validation.findings import Report
 from match2rdf.validation.validate import GRAPH_SHAPES, MELD_SHAPES
 from match2rdf.web import description
-from match2rdf.web.entries import Entry, Site, WrittenNote, entries_of, score_page, score_path
+from match2rdf.web.entries import (
+    Entry,
+    Site,
+    WrittenNote,
+    entries_of,
+    meld_downloads,
+    score_page,
+    score_path,
+)
 from match2rdf.web.pages import page
 
 
@@ -136,7 +143,7 @@ class _Builder:
         linked = [entry.linked for entry in self.entries if entry.linked]
         if not linked:
             return
-        if writing.audio_iri is None:
+        if writing.audio_iri is None and not all(alignment.audio_iri for alignment in linked):
             # Every IRI in the site must lead to a file, and the played notes are all there is.
             has_midi = all(f"{alignment.name}.mid" in self.hashes for alignment in linked)
             audio = (
@@ -156,11 +163,9 @@ class _Builder:
             path = score_path(self.site, score.iri)
             files = [("Turtle", path), ("JSON-LD", f"{path.removesuffix('.ttl')}.jsonld")]
             linked = [entry.linked for entry in score.entries if entry.linked]
-            for start in dict.fromkeys(score_document(a.edition, a) for a in linked if a.edition):
-                files += [
-                    ("MELD (JSON-LD)", f"meld/{start}.jsonld"),
-                    ("MELD (Turtle)", f"meld/{start}.ttl"),
-                ]
+            files += dict.fromkeys(
+                file for a in linked if a.edition for file in meld_downloads(a.edition, a)
+            )
             self._page("score.html", score.page, score=score, files=files, fragment=written_name)
 
     def _page(self, template: str, path: str, script: str | None = None, **values: object) -> None:

@@ -18,9 +18,12 @@ from match2rdf.options import ReadOptions
     metavar="DIR_OR_URL",
     help="The folder of an Oxigraph store, or a Graph Store Protocol endpoint.",
 )
+@click.option("--prune", is_flag=True, help="Remove what earlier loads took from other files.")
 @shared.reading
 @shared.working
-def load(inputs: tuple[str, ...], store: str, options: ReadOptions, workers: Workers) -> None:
+def load(
+    inputs: tuple[str, ...], store: str, prune: bool, options: ReadOptions, workers: Workers
+) -> None:
     """Fill a store with one named graph for each alignment.
 
     A changed file replaces its graph, and an unchanged one is skipped. A server's credentials
@@ -28,4 +31,4 @@ def load(inputs: tuple[str, ...], store: str, options: ReadOptions, workers: Wor
     """
     from match2rdf.sparql import loading
 
-    loading.load(inputs, store, options, workers)
+    loading.load(inputs, store, options, workers, prune=prune)

@@ -64,11 +64,13 @@ def query(
     QUERY is a named query, a .rq file or SPARQL text. The default graph is the union of the
     inputs, and match: and the usual prefixes are declared.
     """
+    from match2rdf.sparql.parameters import parse_parameter
     from match2rdf.sparql.running import answer
-    from match2rdf.sparql.text import parse_parameter
 
     if not all("=" in entry for entry in given):
         raise click.BadParameter("expected COLUMN=VALUE", param_hint="--param")
     pairs = (entry.lstrip("?").split("=", 1) for entry in given)
     parameters = {name: parse_parameter(name, value) for name, value in pairs}
+    if len(parameters) < len(given):
+        raise click.BadParameter("each column takes one value", param_hint="--param")
     sys.stdout.write(answer(text, inputs, parameters, options, workers).text(format))

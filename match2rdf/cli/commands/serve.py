@@ -1,3 +1,5 @@
+import signal
+import sys
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
@@ -57,6 +59,7 @@ def serve(
     from match2rdf.web import server
     from match2rdf.web.endpoint import QueryLimits
 
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # That is how a server is stopped.
     limits = QueryLimits(seconds=timeout, result_bytes=max_result)
     with suppress(KeyboardInterrupt):
         server.serve(inputs, host, port, about, options, writing, workers, limits)

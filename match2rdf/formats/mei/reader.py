@@ -14,7 +14,7 @@ from match2rdf.files.sources import Source, name_of
 from match2rdf.files.xml import XML_ID, Element
 from match2rdf.formats.mei import NUMBERS
 from match2rdf.formats.rows import Rows, timed
-from match2rdf.model import Alignment, Clock, PedalEvent, PerformanceNote, ScoreNote
+from match2rdf.model import Alignment, Clock, Info, PedalEvent, PerformanceNote, ScoreNote
 from match2rdf.model.builder import Pair
 from match2rdf.options import ReadOptions
 from match2rdf.problems import MatchError, count, excerpt, warn
@@ -64,6 +64,12 @@ class _Recording:
         file: str | None,
     ) -> None:
         self.whens = list(recording.iter("{*}when"))
+        audio = recording.find("{*}avFile")
+        said = {
+            "recordingLabel": recording.get("label"),
+            "audioFilePath": None if audio is None else audio.get("target"),
+        }
+        self.header = [Info(key, " ".join(text.split())) for key, text in said.items() if text]
         self.by_id, self.pointing, self.file = by_id, pointing, file
         self.rows = Rows("mei", file)
         self.printed: dict[str, str] = {}
@@ -74,6 +80,11 @@ class _Recording:
 
     def alignment(self) -> Alignment:
         for when in self.whens:
+            if when.get("type") == "deletion":
+                for id in self._targets(when) or ():
+                    self.printed[id] = id
+                    self.rows.add(ScoreNote(id), None, xml.line_of(when))
+                continue
             self.times[when] = onset = self._onset(when)
             data = {e.get("type", ""): e.text or "" for e in when.iterfind("{*}extData")}
             duration = self._seconds(data["duration"], when) if "duration" in data else None
@@ -83,7 +94,7 @@ class _Recording:
                 self._notes(when, onset, duration, data)
         for what, number in self.notices.items():
             warn(f"{count(number, '<when> element')} {what}", self.file)
-        return self.rows.alignment(self.pedals)
+        return self.rows.alignment([*self.header, *self.pedals])
 
     def _error(self, message: str, when: Element) -> MatchError:
         return MatchError(message, self.file, xml.line_of(when))

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from decimal import Decimal
 
 from lxml import etree
@@ -10,11 +11,12 @@ from match2rdf.files import xml
 from match2rdf.files.sources import Source
 from match2rdf.files.xml import Element
 from match2rdf.formats.mei import NUMBERS
+from match2rdf.formats.mei.reader import read
 from match2rdf.formats.rows import report_losses
 from match2rdf.model import Alignment, Link
 from match2rdf.model.values import plain
-from match2rdf.options import WriteOptions
-from match2rdf.problems import MatchError, UsageError, count, inform
+from match2rdf.options import ReadOptions, WriteOptions
+from match2rdf.problems import MatchError, UsageError, count, inform, notices_to
 
 
 def write(alignments: Sequence[Alignment], options: WriteOptions) -> Iterator[bytes]:
@@ -28,18 +30,34 @@ def write(alignments: Sequence[Alignment], options: WriteOptions) -> Iterator[by
     root = xml.parse(Source(mei))
     music = next(root.iter("{*}music"))
     performance = etree.Element(f"{music.tag.removesuffix('music')}performance")
-    for alignment in alignments:
+    for alignment in _new(alignments, root, mei):
         try:
             _add_recording(performance, alignment)
         except ValueError:
             raise MatchError(
                 "XML cannot hold a control character in its text", alignment.file
             ) from None
+    if not len(performance):
+        yield mei
+        return
     later = [n for n, child in enumerate(music) if xml.tag(child) in ("front", "body", "group")]
     music.insert(later[0] if later else len(music), performance)
     etree.indent(performance, "   ", level=2)
     performance.tail = music.text
     yield xml.to_bytes(root)
+
+
+def _new(alignments: Sequence[Alignment], root: Element, mei: bytes) -> Iterator[Alignment]:
+    """An alignment that was read from this very document is in it already."""
+    present = []
+    if root.find(".//{*}recording//{*}when") is not None:
+        with notices_to(lambda _: None), suppress(MatchError):
+            present = [found.statements for found in read(Source(mei), ReadOptions())]
+    for alignment in alignments:
+        if alignment.statements in present:
+            inform("the edition has this recording already, so it stays as it is", alignment.file)
+        else:
+            yield alignment
 
 
 def _child(parent: Element, name: str, text: object = None, **attributes: str) -> Element:
@@ -54,6 +72,8 @@ def _milliseconds(seconds: float) -> str:
 
 def _add_recording(performance: Element, alignment: Alignment) -> None:
     recording = _child(performance, "recording", label=alignment.title)
+    if alignment.audio_iri:
+        _child(recording, "avFile", target=alignment.audio_iri)
     targets = alignment.edition.notes if alignment.edition else {}
     links: dict[str | None, list[Link]] = defaultdict(list)
     for entry in alignment.links:

@@ -55,7 +55,7 @@ def _parts(edition: Edition) -> list[_Part]:
     ]
     if dropped := len(edition.segments) - len(usable):
         inform(
-            f"{count(dropped, 'section')} with fewer than two notes made no segment", edition.name
+            f"{count(dropped, 'section')} with fewer than two notes made no segment", edition.label
         )
     parts = [part for _, part in usable]
     if len(usable) == 1:  # A lone segment is dropped from the menu, so its second half joins it.

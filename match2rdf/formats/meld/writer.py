@@ -11,7 +11,7 @@ from match2rdf.formats.meld.timelines import timeline_nodes
 from match2rdf.model import Alignment, EditionLinks
 from match2rdf.model.values import plain
 from match2rdf.options import WriteOptions
-from match2rdf.problems import UsageError, count, warn
+from match2rdf.problems import UsageError, count, inform, warn
 from match2rdf.rdf import iris
 
 _SYNTAXES = {"meld": (".ttl", as_turtle), "meld-jsonld": (".jsonld", as_jsonld)}
@@ -64,13 +64,13 @@ class _Set:
             scores[name].append((alignment, alignment.edition))
         for name, group in scores.items():
             self._add_score(name, group, is_start=len(scores) == 1)
-        if options.audio_iri is None:
-            first = alignments[0]
+        if options.audio_iri is None and (mute := [a for a in alignments if not a.audio_iri]):
+            first = mute[0]
             warn(
-                f"no audio was given for {count(len(alignments), 'performance')}, and clients need"
-                f" some: publish it as {self._audio(first)}{' and so on' * (len(alignments) > 1)},"
+                f"no audio was given for {count(len(mute), 'performance')}, and clients need"
+                f" some: publish it as {self._audio(first)}{' and so on' * (len(mute) > 1)},"
                 " or give --audio-iri",
-                first.file if len(alignments) == 1 else None,
+                first.file if len(mute) == 1 else None,
             )
 
     def _place(self, name: str, role: str) -> tuple[list[Node], Iri]:
@@ -94,6 +94,8 @@ class _Set:
         if links.document is not None:
             segments, line = self._place(name.removesuffix("score") + "segments", "segments")
             segments += segment_nodes(links.document, links.iri, line.partition("#")[0], line)
+        else:
+            inform("segments need the MEI's sections; --edition FILE supplies them", first.file)
         performances = []
         for alignment, links in group:
             own = alignment.name
@@ -139,4 +141,6 @@ class _Set:
             given = given.replace("{name}", quote(alignment.name))
             return iris.checked(given, "--audio-iri", fragment=True)
         file = (alignment.text("audioFileName") or "").replace("\\", "/").rpartition("/")[2]
-        return iris.below(self.base, f"audio/{file.strip('.') or alignment.name + '.mp3'}")
+        return alignment.audio_iri or iris.below(
+            self.base, f"audio/{file.strip('.') or alignment.name + '.mp3'}"
+        )

@@ -19,6 +19,8 @@ from match2rdf.problems import MatchError, count, inform
 
 _TOLERANCE = 0.015
 """Seconds between a table's onset and the MIDI file's, for the two to be one note."""
+_PEDALLED = ("parangonada", "partitura")
+"""The formats in which a note may last until its sound ends, not until its key comes up."""
 
 
 class _Heard(NamedTuple):
@@ -99,8 +101,13 @@ def fill_from_midi(alignment: Alignment, path: Path, max_size: int) -> Alignment
         * (len(heard) > len(found)),
         alignment.file,
     )
+    is_pedalled = alignment.imported_from in _PEDALLED
+    if is_pedalled:
+        inform(
+            f"notes end as in {path}, since the table's durations include the pedal", alignment.file
+        )
     statements = [
-        replace(s, performance=_filled(s.performance, found[s.performance.id]))
+        replace(s, performance=_filled(s.performance, found[s.performance.id], is_pedalled))
         if isinstance(s, Link)
         and isinstance(s.performance, PerformanceNote)
         and s.performance.id in found
@@ -156,12 +163,15 @@ def _pair(wanted: _Wanted, heard: Sequence[_Heard], shift: float) -> Mapping[str
     return found
 
 
-def _filled(note: PerformanceNote, heard: _Heard) -> PerformanceNote:
+def _filled(note: PerformanceNote, heard: _Heard, is_pedalled: bool) -> PerformanceNote:
     known: dict[str, Any] = {
         name: getattr(heard, name) for name in ("pitch", "velocity", "channel", "track")
     }
     if note.alter is not None:  # The old versions have no place for these.
         del known["channel"], known["track"]
     if note.onset_seconds is not None and heard.end is not None:
-        known["offset_seconds"] = note.onset_seconds + Decimal(f"{heard.end - heard.start:.6f}")
+        note = replace(note, offset_seconds=None) if is_pedalled else note
+        known["offset_seconds"] = (note.onset_seconds or 0) + Decimal(
+            f"{heard.end - heard.start:.6f}"
+        )
     return replace(note, **{name: v for name, v in known.items() if getattr(note, name) is None})

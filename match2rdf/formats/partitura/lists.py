@@ -124,7 +124,7 @@ def to_partitura(alignment: Alignment) -> PartituraObjects:
     return PartituraObjects(
         entries,
         _array(arrays.SCORE_COLUMNS, list(arrays.score_rows(alignment)), 4),
-        _array(arrays.PLAYED_COLUMNS, list(arrays.played_rows(alignment)), 2),
+        _array(arrays.PLAYED_COLUMNS, list(arrays.played_rows(alignment, restruck=True)), 2),
     )
 
 

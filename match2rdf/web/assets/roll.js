@@ -109,7 +109,7 @@ function drawNotes(layer, notes, shown) {
   for (const note of notes) {
     const { roll } = note, left = round(x(roll, note.start)), middle = round(y(roll, note.pitch));
     const size = round(Math.max(x(roll, note.end) - left - 1, 1.5)), top = round(middle - roll.row / 2);
-    const style = `note ${roll.side} ${note.kind}`;
+    const kind = isMissed(note) ? "Deletion" : note.kind, style = `note ${roll.side} ${kind}`;
     if (notes.length <= MOST_SEPARATE) {
       const box = { x: left, y: top, width: size, height: roll.row, rx: 1.5 };
       add(layer, "rect", { class: style, "data-name": note.name, ...box });
@@ -118,7 +118,7 @@ function drawNotes(layer, notes, shown) {
       extend(style, `M${left} ${top}h${size}v${roll.row}h${-size}z`);
     }
     if (marks > MOST_MARKS) continue;
-    if (note.kind === "Deletion" || isMissed(note)) extend("mark Deletion", `M${left + 2} ${middle - 4}l8 8m0-8l-8 8`);
+    if (kind === "Deletion") extend("mark Deletion", `M${left + 2} ${middle - 4}l8 8m0-8l-8 8`);
     else if (note.kind === "Insertion") extend("mark Insertion", `M${left - 10} ${middle}h8m-4-4v8`);
     else if (roll === played && note.lines.some((line) => line.isWrong)) {
       extend("mark wrong", `M${left - 6} ${middle}a8 8 0 1 0 16 0a8 8 0 1 0-16 0`);
@@ -141,6 +141,7 @@ function draw() {
   for (const grid of svg.querySelectorAll(":scope > .grid")) {
     grid.setAttribute("d", grid.getAttribute("d").replace(/H.*/, `H${width}`));
   }
+  if ($("missed")) $("missed").hidden = !score.notes.some(isMissed);
   $("drawn").replaceChildren();
   const [under, rest, lit, over] = ["", chosen ? "dimmed" : "", "lit", ""].map((style) =>
     add($("drawn"), "g", { class: style }));
@@ -338,6 +339,11 @@ for (const note of score.sorted.filter((note) => printed.has(note.printed))) {
   const isStroke = (line) => line.played && line.kind !== "Ornament" && !/reali[sz]ation/i.test(line.attributes);
   strokes.set(note.printed, (strokes.get(note.printed) ?? 0) + note.lines.filter(isStroke).length);
   if (!firstOf.has(note.printed)) firstOf.set(note.printed, note);
+}
+for (const [id, before] of scene.tied) {
+  if (strokes.has(id) || !strokes.has(before) || !printed.has(id)) continue;
+  strokes.set(id, strokes.get(before));
+  firstOf.set(id, firstOf.get(before));
 }
 for (const [id, times] of strokes) {
   printed.get(id).classList.add(`times-${[5, 3, 2, 1, 0].find((least) => times >= least)}`);
