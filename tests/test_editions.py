@@ -444,3 +444,17 @@ def test_the_edition_keeps_the_iri_that_the_graph_gives_it(cli, tmp_path):
     (tmp_path / "other.mei").write_text(own.read_text().replace('xml:id="', 'xml:id="other-'))
     run = cli("convert", "x.ttl", "--edition", "other.mei", "--to", "turtle")
     assert home not in run.out and f"its links into {home} are replaced" in run.err
+
+
+def test_a_unison_follows_its_voice_where_the_edition_numbers_voices_otherwise(edition):
+    layers = [
+        "".join(f'<note xml:id="{n}" pname="{n[-1]}" oct="4" dur="4"/>' for n in ids)
+        for ids in (("high-a", "high-g", "high-e"), ("low-c", "low-d", "low-e"))
+    ]
+    lines = [
+        f"{snote(f'n{n + 3 * voice}', step, n, attributes=f'v{voice}')}-deletion"
+        for voice, steps in ((1, "CDE"), (2, "AGE"))
+        for n, step in enumerate(steps)
+    ]
+    found = targets(alignment_of(*lines), edition(mei(measure("a", *layers))))
+    assert found == ["low-c", "low-d", "low-e", "high-a", "high-g", "high-e"]

@@ -1,6 +1,6 @@
 """Link score notes to an edition by pitch, position and order."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import islice
 
@@ -34,6 +34,8 @@ class _Pairing:
         self.leaps: list[str] = []
         self.used: dict[str, list[int]] = defaultdict(list)
         """The unfolded times at which each printed note has been taken."""
+        self.voices: Counter[tuple[object, ...]] = Counter()
+        """How often each voice of the file lies in each layer. Their numbers may differ."""
 
     def pair(self, blocks: Sequence[Block]) -> "_Pairing":
         shifts = iter(find_shifts(blocks, self.page))
@@ -42,6 +44,12 @@ class _Pairing:
             for block in blocks
         ]
         trust = Trust(placed, self.page)
+        self.voices.update(
+            (_voice(note), spots[0].note.staff, spots[0].note.voice)
+            for block in placed
+            for note, shift in block
+            if len(spots := self._at(note, shift)) == 1
+        )
         for notes in [self._pair_exactly(block) for block in trust.blocks()]:
             self._pair_in_measure(notes)
         for run in trust.runs[1:]:
@@ -72,7 +80,7 @@ class _Pairing:
                 continue
             taken: set[int] = set()
             for _, n, s in sorted(
-                (_unlikeness(note, spot), n, s)
+                (self._unlikeness(note, spot), n, s)
                 for n, note in enumerate(notes[:32])
                 for s, spot in enumerate(spots[:32])
                 if not _is_other_kind(note, spot)
@@ -82,6 +90,17 @@ class _Pairing:
                     self._take(notes[n], spots[s])
             rest += [(note, shift) for note in notes if note.note.id not in self.found]
         return rest
+
+    def _unlikeness(self, note: Timed, spot: Spot) -> tuple[int, ...]:
+        staff, voice = stated = _voice(note)
+        is_stated = stated != (None, None)
+        return (
+            spot.note.is_variant,
+            note.length is None or abs(note.length - spot.length) > 1,
+            -self.voices[stated, spot.note.staff, spot.note.voice] * is_stated,
+            staff != spot.note.staff,
+            voice != spot.note.voice,
+        )
 
     def _pair_in_measure(self, notes: Sequence[Placed]) -> None:
         """Pair grace notes, free rhythms and the like by their order among notes of one pitch."""
@@ -120,11 +139,5 @@ def _is_other_kind(note: Timed, spot: Spot) -> bool:
     return spot.note.is_prolonged or (note.length is not None and is_grace != (spot.length == 0))
 
 
-def _unlikeness(note: Timed, spot: Spot) -> tuple[bool, ...]:
-    words = note.note.attributes
-    return (
-        spot.note.is_variant,
-        note.length is None or abs(note.length - spot.length) > 1,
-        attributes.staff(words) != spot.note.staff,
-        attributes.voice(words) != spot.note.voice,
-    )
+def _voice(note: Timed) -> tuple[int | None, int | None]:
+    return attributes.staff(note.note.attributes), attributes.voice(note.note.attributes)

@@ -62,12 +62,9 @@ def _free_stray_chord_notes(score: xml.Element) -> None:
 
 def _state_naturals(mei: xml.Element) -> None:
     """MusicXML states every pitch. Verovio drops some naturals, which MEI then reads otherwise."""
-    for measure in mei.iter("{*}measure"):
-        notes = [(note, _HAS_ACCIDENTAL(note)) for note in measure.iter("{*}note")]
-        altered = {note.get("pname") for note, has_accidental in notes if has_accidental}
-        for note, has_accidental in notes:
-            if not has_accidental and note.get("pname") in altered:
-                note.set("accid.ges", "n")
+    for note in mei.iter("{*}note"):
+        if note.get("pname") and not _HAS_ACCIDENTAL(note):
+            note.set("accid.ges", "n")
 
 
 def _unzipped(source: Source, max_size: int) -> bytes:
