@@ -79,14 +79,25 @@ class LineKind:
         return [re.escape(p) if isinstance(p, str) else f"({p.field.pattern})" for p in self.pieces]
 
     @cached_property
-    def tight(self) -> re.Pattern[str]:
-        """Matches the line without space between its pieces, a group for each field."""
-        return re.compile("".join(self._patterns()))
+    def _tight(self) -> str:
+        return "".join(self._patterns())
 
     @cached_property
-    def loose(self) -> re.Pattern[str]:
-        """Also allows space, and has a last group for a comment."""
-        return re.compile(SPACE.join(["", *self._patterns(), "(?:%(.*))?"]))
+    def _loose(self) -> str:
+        return SPACE.join(["", *self._patterns(), "(?:%(.*))?"])
+
+    def match(self, line: str) -> re.Match[str] | None:
+        """A group for each field, and a last one for a comment."""
+        return re.fullmatch(self._loose, line)
+
+    def columns(self, lines: str, tight: bool) -> list[list[Any]]:
+        """The texts of each field in many lines, with None for a line of another kind.
+
+        Unless `tight`, there may be space between the pieces, and a last column has comments.
+        """
+        pattern = re.compile(f"{self._tight if tight else self._loose}\n|.*\n")
+        parts, width = pattern.split(lines), pattern.groups + 1
+        return [parts[group::width] for group in range(1, width)]
 
     @cached_property
     def ending(self) -> str:

@@ -8,8 +8,8 @@ import re
 from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import compress, groupby
-from operator import ne
+from itertools import groupby, product
+from operator import not_
 from typing import Any
 
 from match2rdf.limits import MAX_LINE
@@ -19,6 +19,7 @@ from match2rdf.match.kinds import LineKind
 from match2rdf.match.survey import Batch, find_style
 from match2rdf.match.table import KINDS_BY_HEAD
 from match2rdf.model import Alignment, Comment, Statement, Style, UnreadLine
+from match2rdf.model.columns import Memo
 from match2rdf.model.statements import Extras
 from match2rdf.problems import MatchError, Problem, count, excerpt, notify
 
@@ -70,21 +71,21 @@ class _Reading:
             for start in range(0, len(indexes), _BATCH):
                 yield from self._recognise(indexes[start : start + _BATCH], kinds)
 
-    def _recognise(self, indexes: list[int], kinds: Sequence[LineKind]) -> Iterator[Batch]:
-        texts = list(map(self.lines.__getitem__, indexes))
-        for tight in (True, False):
-            for kind in kinds:
-                if not any(kind.ending in text for text in texts):
-                    continue
-                found = list(map((kind.tight if tight else kind.loose).fullmatch, texts))
-                matches = list(filter(None, found))
-                if len(matches) == len(texts):
-                    yield Batch(kind, indexes, matches, tight)
-                    return
-                if matches:
-                    yield Batch(kind, list(compress(indexes, found)), matches, tight)
-                    indexes = [i for i, match in zip(indexes, found, strict=True) if not match]
-                    texts = [self.lines[index] for index in indexes]
+    def _recognise(self, indexes: Sequence[int], kinds: Sequence[LineKind]) -> Iterator[Batch]:
+        texts: Sequence[str] = list(map(self.lines.__getitem__, indexes))
+        joined = "\n".join(texts) + "\n"
+        for tight, kind in product((True, False), kinds):
+            if kind.ending not in joined:
+                continue
+            batch = Batch(kind, indexes, texts, kind.columns(joined, tight), tight)
+            found = batch.columns[0]
+            if all(found):
+                yield batch
+                return
+            if any(found):
+                yield batch.only(found)
+                rest = batch._replace(columns=()).only(list(map(not_, found)))
+                indexes, texts, joined = rest.indexes, rest.lines, "\n".join(rest.lines) + "\n"
         for index, text in zip(indexes, texts, strict=True):
             content = text.lstrip()
             if content.startswith("%"):
@@ -107,7 +108,7 @@ class _Reading:
         odd = set() if batch.tight and not kind.is_short else set(range(len(indexes)))
         columns = []
         try:
-            for slot, texts in zip(kind.slots, batch.columns(), strict=False):
+            for slot, texts in zip(kind.slots, batch.columns, strict=False):
                 values, odd_texts = _read_column(slot.field, texts, style)
                 columns.append(values)
                 if odd_texts:
@@ -116,8 +117,8 @@ class _Reading:
             if len(indexes) == 1:
                 self.unread[indexes[0]] = str(error)
             else:
-                for index, match in zip(indexes, batch.matches, strict=True):
-                    self.build(Batch(kind, [index], [match], batch.tight), style)
+                for line in batch.each():
+                    self.build(line, style)
             return
         statements = kind.statements(columns, [index + 1 for index in indexes])
         for row in odd:
@@ -163,19 +164,16 @@ def _read_column(
     """Parse a column, and find the texts that are not spelled in the usual way."""
     if field.at_once and (quick := field.at_once(texts, style)):
         return quick, set()
-    distinct = list(set(texts))
-    values = list(map(field.parse, distinct))
-    usual = [None if value is None else field.spell(value, style) for value in values]
-    parsed = dict(zip(distinct, values, strict=True))
-    return list(map(parsed.__getitem__, texts)), set(compress(distinct, map(ne, distinct, usual)))
+    parsed = Memo(field.parse)
+    values = parsed.of_all(texts)
+    return values, {t for t, v in parsed.items() if v is None or field.spell(v, style) != t}
 
 
 def _with_extras(statement: Statement, batch: Batch, row: int, style: Style) -> Statement:
-    match = batch.matches[row]
-    hint: str | None = match.string
-    comment = None if batch.tight else match.groups()[-1]
+    hint: str | None = batch.lines[row]
+    comment = None if batch.tight else batch.columns[-1][row]
     if comment is not None:
-        hint = match.string[: -len(comment) - 1]
+        hint = batch.lines[row][: -len(comment) - 1]
         values = batch.kind.values(statement)
         is_whole = None not in values and not batch.kind.is_short
         if is_whole and hint == batch.kind.line(values, style) + " ":

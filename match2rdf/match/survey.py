@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 from match2rdf.match.kinds import LineKind
@@ -19,15 +20,22 @@ _SAMPLE = 30_000
 
 
 class Batch(NamedTuple):
-    """Lines of one kind: where they stand, and how the kind's pattern matched them."""
+    """Lines of one kind: where they stand, and the texts of each of their fields."""
 
     kind: LineKind
     indexes: Sequence[int]
-    matches: Sequence[re.Match[str]]
+    lines: Sequence[str]
+    columns: Sequence[Sequence[str]]
     tight: bool
 
-    def columns(self) -> Iterator[Sequence[str]]:
-        return zip(*map(re.Match.groups, self.matches), strict=True)
+    def only(self, chosen: Sequence[object]) -> "Batch":
+        indexes, lines = list(compress(self.indexes, chosen)), list(compress(self.lines, chosen))
+        columns = [list(compress(column, chosen)) for column in self.columns]
+        return Batch(self.kind, indexes, lines, columns, self.tight)
+
+    def each(self) -> Iterator["Batch"]:
+        for row, (index, line) in enumerate(zip(self.indexes, self.lines, strict=True)):
+            yield Batch(self.kind, [index], [line], [[c[row]] for c in self.columns], self.tight)
 
 
 def find_style(text: str, batches: Callable[[], Iterator[Batch]]) -> Style:
@@ -61,7 +69,7 @@ def _infer_version(batches: Iterator[Batch]) -> Version:
         if version.before(batch.kind.since):
             version = batch.kind.since
         if "performance.alter" in batch.kind.attributes or batch.kind.head == "meta":
-            spelled = spelled or batch.matches[0].string
+            spelled = spelled or batch.lines[0]
     if version.is_old and spelled is None:
         return Version.V1_0_0
     if version is Version.V3_0 and spelled and not _LOWER_CASE_STEP.search(spelled):

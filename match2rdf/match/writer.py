@@ -87,7 +87,7 @@ def _usual(kind: LineKind, values: Sequence[Any], style: Style, completion: Comp
 
 def _patched(hint: str, kind: LineKind, values: Sequence[Any], style: Style) -> str | None:
     """Keep the hint's spelling of every field that still has its value. Respell the others."""
-    found = kind.loose.fullmatch(hint)
+    found = kind.match(hint)
     if found is None or found.groups()[-1] is not None:
         return None
     parts, position = [], 0

@@ -1,10 +1,24 @@
-"""Make many notes or statements at once."""
+"""Work on many notes, statements or values at once."""
 
 import dataclasses
 from collections import deque
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from itertools import repeat
 from typing import Any
+
+
+class Memo(dict[Any, Any]):
+    """A function's result for each distinct value, worked out when it is first looked up."""
+
+    def __init__(self, function: Callable[[Any], Any]) -> None:
+        self._function = function
+
+    def __missing__(self, value: Any) -> Any:
+        result = self[value] = self._function(value)
+        return result
+
+    def of_all(self, values: Iterable[Any]) -> list[Any]:
+        return list(map(self.__getitem__, values))
 
 
 def construct(

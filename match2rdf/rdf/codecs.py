@@ -33,8 +33,6 @@ class Codec:
     """Every property that `lift` may write or `lower` may read."""
     lift: Callable[[Any], str]
     lower: Callable[[Node, bool], Any]
-    lift_whole: Callable[[int], str] | None = None
-    """A quicker `lift`, for a column that holds only integers."""
     type: Type[Any] | None = None
     """If the attribute is simply the one value of the one property."""
 
@@ -64,7 +62,6 @@ def _single(type: Type[Any], term: Callable[[Any], str]) -> Callable[[str], Code
             (name,),
             lambda value: start + term(value),
             lambda node, required: node.one(name, type, required),
-            f"{start}%d".__mod__ if type in (nodes.INTEGER, nodes.NUMBER) else None,
             type,
         )
 

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from operator import attrgetter
-from types import NoneType
+from itertools import repeat
+from operator import attrgetter, is_not
 from typing import Any
 
 from match2rdf.model import (
@@ -33,7 +33,7 @@ from match2rdf.rdf import table, turtle
 from match2rdf.rdf.codecs import VALUE, say_concepts
 from match2rdf.rdf.iris import identify, namespace
 from match2rdf.rdf.names import Names, NoteNames, escape, escape_all
-from match2rdf.rdf.turtle import Column, say, string
+from match2rdf.rdf.turtle import Column, Framed, say, string
 from match2rdf.rdf.vocabulary import DCTERMS, MATCH, ONTOLOGY_VERSION
 
 
@@ -64,7 +64,7 @@ def lift_score(score_iri: str, written_ids: Sequence[str]) -> Iterator[str]:
 def _score_blocks(ids: Sequence[str]) -> Iterator[str]:
     yield turtle.block("score:", "match:Score")
     first = " a match:WrittenNote" + say("match:inScore", "score:")
-    ids_column = Column(ids, table.NOTES[ScoreNote][0].codec.lift, repeats=False)
+    ids_column = turtle.strings("match:id", ids)
     yield from turtle.blocks("written:note-", escape_all(ids), first, [ids_column])
 
 
@@ -72,8 +72,8 @@ def _score_prefixes(score_iri: str) -> dict[str, str]:
     return {"match": MATCH, "score": score_iri, "written": namespace(score_iri)}
 
 
-def _refer(predicate: str) -> Callable[[str], str]:
-    return say(predicate, ":").__add__
+def _refer(predicate: str, names: Sequence[str | None]) -> Framed:
+    return Framed(say(predicate, ":"), names)
 
 
 def _refer_to_all(predicate: str) -> Callable[[Sequence[str]], str]:
@@ -140,7 +140,7 @@ class _Lifting:
         return alignment.imported_from is None or ticked or bool(alignment.pedal_events)
 
     def _statement_blocks(self, kind: type[Statement], statements: Sequence[Any]) -> Iterator[str]:
-        order = Column(self.alignment.orders(kind), say("match:order", "%d").__mod__, repeats=False)
+        order = Framed(say("match:order", ""), self.alignment.orders(kind), repr)
         columns = [order, *_stated(table.STATEMENTS[kind], statements)]
         first = f" a match:{kind.__name__}{_IN_ALIGNMENT}"
         if kind is Link:
@@ -149,14 +149,16 @@ class _Lifting:
             columns = [
                 kinds,
                 order,
-                Column(self.names.score.of_link, _refer("match:scoreNote"), repeats=False),
-                Column(self.names.played.of_link, _refer("match:performanceNote"), repeats=False),
+                _refer("match:scoreNote", self.names.score.of_link),
+                _refer("match:performanceNote", self.names.played.of_link),
                 *columns[1:],
             ]
         columns += self._derived(kind, statements)
         return turtle.blocks(":", self.names.of(kind), first, columns)
 
-    def _derived(self, kind: type[Statement], statements: Sequence[Any]) -> Iterator[Column]:
+    def _derived(
+        self, kind: type[Statement], statements: Sequence[Any]
+    ) -> Iterator[Column | Framed]:
         clock = self.alignment.clock
         if kind is Link:
             yield Column(list(map(_link_concepts, statements)), say_concepts)
@@ -197,7 +199,9 @@ class _Lifting:
         ]
         yield from self._side(PerformanceNote, played, seconds)
 
-    def _side(self, kind: type, side: NoteNames[Any], derived: list[Column]) -> Iterator[str]:
+    def _side(
+        self, kind: type, side: NoteNames[Any], derived: Sequence[Column | Framed]
+    ) -> Iterator[str]:
         links = self.names.links
         declared_by = [links[numbers[0]] for numbers in side.declared_by]
         if len(declared_by) < sum(map(len, side.declared_by)):
@@ -205,7 +209,7 @@ class _Lifting:
         columns = [
             *_stated(table.NOTES[kind], side.notes),
             *derived,
-            Column(declared_by, _refer("match:declaredBy"), repeats=False),
+            _refer("match:declaredBy", declared_by),
         ]
         yield from turtle.blocks(
             ":", side.names, f" a match:{kind.__name__}{_IN_ALIGNMENT}", columns
@@ -213,13 +217,13 @@ class _Lifting:
         for name, id in side.undeclared.items():
             yield f":{name} match:id {string(id)} .\n\n"
 
-    def _derived_of_score_notes(self, notes: Sequence[ScoreNote]) -> Iterator[Column]:
+    def _derived_of_score_notes(self, notes: Sequence[ScoreNote]) -> Iterator[Column | Framed]:
         alignment = self.alignment
         written = [self.written[note.id] for note in notes]
         yield Column([note.attributes for note in notes], _say_meaning)
         yield Column([number for _, number in written], say("match:pass", "{}").format)
-        refer = say("match:writtenNote", "written:note-").__add__
-        yield Column(escape_all([id for id, _ in written]), refer, repeats=False)
+        ids = escape_all([id for id, _ in written])
+        yield Framed(say("match:writtenNote", "written:note-"), ids)
         if alignment.omitted_sections:
             names, members = self.names.of(OmittedSection), omitted_notes(alignment)
             for column in _membership("match:omittedIn", names, members, alignment.score_notes):
@@ -229,14 +233,16 @@ class _Lifting:
             yield Column([alignment.edition.notes.get(note.id) for note in notes], _say_edition)
 
 
-def _stated(rows: Iterable[table.Row], objects: Sequence[Any]) -> Iterator[Column]:
+def _stated(rows: Iterable[table.Row], objects: Sequence[Any]) -> Iterator[Column | Framed]:
     for row in rows:
         values = list(map(attrgetter(row.attribute), objects))
-        types = set(map(type, values))
-        if types == {int} and row.codec.lift_whole:
-            yield Column(values, row.codec.lift_whole, row.repeats)
-        elif types - {NoneType}:
-            yield Column(values, row.codec.lift, row.repeats)
+        types = set() if row.repeats else set(map(type, values))
+        if types == {int}:
+            yield Framed(say(f"match:{row.codec.names[0]}", ""), values, repr)
+        elif types == {str}:
+            yield turtle.strings(f"match:{row.codec.names[0]}", values)
+        elif any(map(is_not, values, repeat(None))):
+            yield Column(values, row.codec.lift)
 
 
 def _split_header(infos: Iterable[Info]) -> tuple[dict[str, Any], list[Info]]:
@@ -269,10 +275,10 @@ def _listed_signatures(names: Sequence[str], infos: Sequence[Info]) -> Iterator[
             )
 
 
-def _seconds(predicate: str, ticks: Sequence[Any], clock: Clock) -> Column:
+def _seconds(predicate: str, ticks: Sequence[Any], clock: Clock) -> Framed:
     per_second = clock.ticks_per_second
     seconds = [None if tick is None else float(tick) / per_second for tick in ticks]
-    return Column(seconds, say(predicate, "%.6f").__mod__, repeats=False)
+    return Framed(say(predicate, ""), seconds, "%.6f".__mod__)
 
 
 def _membership(

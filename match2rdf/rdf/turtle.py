@@ -5,13 +5,16 @@ all the rest of a conversion.
 """
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from itertools import chain, repeat
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from types import NoneType
 from typing import Any, NamedTuple
 
 from match2rdf.model import Number
+from match2rdf.model.columns import Memo
 from match2rdf.model.values import plain
+
+_Piece = str | Sequence[str]
+"""Part of a block: the same for all nodes, or one for each."""
 
 _BATCH = 2048
 _ESCAPES = {'"': '\\"', "\\": "\\\\", "\n": "\\n", "\r": "\\r", "\t": "\\t"}
@@ -47,29 +50,49 @@ def block(subject: str, rdf_class: str, *said: str) -> str:
 
 
 class Column(NamedTuple):
-    """A value for each node of a table, and how to `say` it. None says nothing."""
+    """A value for each node of a table, and how to `say` each distinct one. None says nothing."""
 
     values: Sequence[Any]
     say: Callable[[Any], str]
-    repeats: bool = True
-    """Whether values recur, so that it pays to work out each distinct one once."""
 
-    def cells(self, start: int, stop: int) -> Iterable[str]:
-        values = self.values[start:stop]
-        if not self.repeats and NoneType not in set(map(type, values)):
-            return map(self.say, values)
-        distinct = set(values) - {None}
-        cells = dict(zip(distinct, map(self.say, distinct), strict=True))
-        cells[None] = ""
-        return map(cells.__getitem__, values) if distinct else repeat("")
+    def pieces(self, start: int, stop: int) -> list[_Piece]:
+        said = Memo(self.say)
+        said[None] = ""
+        return [said.of_all(self.values[start:stop])]
+
+
+class Framed(NamedTuple):
+    """A column whose values seldom recur. Each is spelled on its own, between two fixed texts."""
+
+    before: str
+    values: Sequence[Any]
+    spell: Callable[[Any], str] | None = None
+    after: str = ""
+
+    def pieces(self, start: int, stop: int) -> list[_Piece]:
+        values, spell = self.values[start:stop], self.spell
+        if NoneType not in set(map(type, values)):
+            return [self.before, list(map(spell, values)) if spell else values, self.after]
+        spell = spell or str
+        return [["" if v is None else self.before + spell(v) + self.after for v in values]]
+
+
+def strings(predicate: str, texts: Sequence[str]) -> Framed:
+    if _NEEDS_ESCAPE.search("".join(texts)):
+        return Framed(say(predicate, ""), texts, string)
+    return Framed(say(predicate, '"'), texts, None, '"')
 
 
 def blocks(
-    prefix: str, names: Sequence[str], first: str, columns: Sequence[Column]
+    prefix: str, names: Sequence[str], first: str, columns: Sequence[Column | Framed]
 ) -> Iterator[str]:
-    """Write like nodes. Each block is its name, `first`, and a cell from each column."""
+    """Write like nodes. Each block is its name, `first`, and what each column says of it."""
     for start in range(0, len(names), _BATCH):
-        stop = start + _BATCH
-        cells = [column.cells(start, stop) for column in columns]
-        rows = zip(repeat(prefix), names[start:stop], repeat(first), *cells, repeat(" .\n\n"))
-        yield "".join(chain.from_iterable(rows))
+        stop = min(start + _BATCH, len(names))
+        said = (piece for column in columns for piece in column.pieces(start, stop))
+        row = list(filter(None, (prefix, names[start:stop], first, *said, " .\n\n")))
+        table: list[Any] = row * (stop - start)
+        for place, piece in enumerate(row):
+            if not isinstance(piece, str):
+                table[place :: len(row)] = piece
+        yield "".join(table)
