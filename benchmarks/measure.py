@@ -4,7 +4,7 @@ import gc
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
@@ -55,13 +55,14 @@ def process(program: str, *arguments: object, statuses: tuple[int, ...] = (0,)) 
     return run
 
 
+def typical(costs: Sequence[Cost]) -> Cost:
+    return Cost(median(cost.seconds for cost in costs), costs[0].megabytes)
+
+
 def side_by_side(ours: Task, peer: Task, rounds: int) -> tuple[Cost, Cost]:
     """The median cost of each, taking turns so that both meet the same load on the machine."""
     costs = [(ours(), peer()) for _ in range(rounds)]
-    first, second = (
-        Cost(median(cost.seconds for cost in side), side[0].megabytes)
-        for side in zip(*costs, strict=True)
-    )
+    first, second = map(typical, zip(*costs, strict=True))
     return first, second
 
 

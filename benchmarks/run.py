@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 
 import rdflib
 import verovio
-from measure import Cost, Task, call, heading, process, show, side_by_side, spelled
+from measure import Cost, Task, call, heading, process, show, side_by_side, spelled, typical
 from partitura.io.importmatch import load_matchfile
 from rehearsal import edition, rehearsal
 
@@ -21,6 +21,7 @@ from match2rdf import resources
 from match2rdf.edition.files import edition_from
 from match2rdf.validation.validate import GRAPH_SHAPES
 
+SHORT_RUNS = 4
 RDFLIB_QUERY = """
 import sys, rdflib
 graph = rdflib.Graph().parse(sys.argv[1])
@@ -118,15 +119,21 @@ def peers(corpus: Path, scratch: Path) -> None:
     )
 
 
-def grown(what: str, small: Cost, large: Cost) -> None:
+def grown(what: str, smaller: list[Task], larger: Task) -> None:
+    """Short runs vary most, so they are taken on both sides of the long one."""
+    before = [task() for task in smaller[: len(smaller) // 2]]
+    large = larger()
+    small = typical(before + [task() for task in smaller[len(before) :]])
     show(what, spelled(small), spelled(large), f"{large.seconds / small.seconds:.1f}")
 
 
 def growth(corpus: Path, scratch: Path) -> None:
     heading("A long rehearsal", "Command", "20,000 links", "200,000 links", "Growth of time")
-    for size in (20_000, 200_000):
-        (scratch / f"{size}.match").write_text(rehearsal(size))
-        (scratch / f"{size}.mei").write_text(edition(size))
+    # Each run has files of its own, since `load` and `publish` skip work that is done.
+    stems = [scratch / f"run{number}" for number in range(SHORT_RUNS + 1)]
+    for stem, size in zip(stems, [20_000] * SHORT_RUNS + [200_000], strict=True):
+        stem.with_suffix(".match").write_text(rehearsal(size))
+        stem.with_suffix(".mei").write_text(edition(size))
     commands = {
         "`convert` to Turtle": "convert {}.match -o {}.ttl",
         "`convert` to match": "convert {}.ttl -o {}.back.match",
@@ -139,19 +146,17 @@ def growth(corpus: Path, scratch: Path) -> None:
         "`publish`": "publish {}.match -o {}.site --base https://example.org/",
     }
     for name, command in commands.items():
-        words = command.split()
-        costs = [
-            ours(*(w.replace("{}", f"{scratch}/{n}") for w in words))() for n in (20_000, 200_000)
-        ]
-        grown(name, *costs)
+        *smaller, larger = (ours(*(word.format(s) for word in command.split())) for s in stems)
+        grown(name, smaller, larger)
     heading("More files", "Command", "6 files", "60 files", "Growth of time")
     files = sorted(corpus.glob("vienna4x22/match/*.match"))
     for name, target in (("convert", "-o"), ("load", "--store")):
-        sets = {"few": files[:60:10], "many": files[:60]}
-        costs = [
-            ours(name, *paths, target, f"{scratch}/{name}-{k}/")() for k, paths in sets.items()
-        ]
-        grown(f"`{name}`", *costs)
+        sets = [files[:60:10]] * SHORT_RUNS + [files[:60]]
+        *smaller, larger = (
+            ours(name, *paths, target, f"{stem}-{name}/")
+            for paths, stem in zip(sets, stems, strict=True)
+        )
+        grown(f"`{name}`", smaller, larger)
 
 
 def queries(corpus: Path, scratch: Path) -> None:
@@ -163,7 +168,8 @@ def queries(corpus: Path, scratch: Path) -> None:
         stores.append((scratch / name, f"{len(paths)} files, {count[0]['n']:,} score links"))
     heading("Named queries on a store", "Query", *(label for _, label in stores), "Growth of time")
     for name in match2rdf.named_queries():
-        grown(f"`{name}`", *(ours("query", name, store)() for store, _ in stores))
+        smaller, larger = (ours("query", name, store) for store, _ in stores)
+        grown(f"`{name}`", [smaller] * SHORT_RUNS, larger)
 
 
 if __name__ == "__main__":
