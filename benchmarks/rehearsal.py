@@ -28,8 +28,11 @@ def edition(links: int) -> str:
     )
 
 
-def rehearsal(links: int) -> str:
-    """Match text with `links` links, a section for every 40, and 200 to each score note."""
+def rehearsal(links: int, pointers: bool = True) -> str:
+    """Match text with `links` links, a section for every 40, and 200 to each score note.
+
+    Without `pointers`, each line declares its score note again, as aligners before 1.1.0 do.
+    """
     chance, score = random.Random(2), _score(links)
     size = len(score)
     lines = [
@@ -52,7 +55,7 @@ def rehearsal(links: int) -> str:
             onset, velocity = played * 240, chance.randint(30, 100)
             note = f"note(p{played},{pitch},{onset},{onset + 200},{velocity},0,0)"
             played += 1
-            if n in declared:
+            if pointers and n in declared:
                 lines.append(f"virtualSnote(n{n},[rehearsal_repetition])-{note}.")
                 continue
             declared.add(n)

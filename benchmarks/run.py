@@ -29,8 +29,8 @@ print(len(list(graph.query(open(sys.argv[2]).read()))))
 """
 
 
-def ours(*arguments: object) -> Task:
-    return process("match2rdf", *arguments)
+def ours(*arguments: object, status: int = 0) -> Task:
+    return process("match2rdf", *arguments, statuses=(status,))
 
 
 def compare(what: str, peer_name: str, mine: Task, peer: Task, rounds: int) -> None:
@@ -133,20 +133,25 @@ def growth(corpus: Path, scratch: Path) -> None:
     stems = [scratch / f"run{number}" for number in range(SHORT_RUNS + 1)]
     for stem, size in zip(stems, [20_000] * SHORT_RUNS + [200_000], strict=True):
         stem.with_suffix(".match").write_text(rehearsal(size))
+        stem.with_suffix(".faulty.match").write_text(rehearsal(size, pointers=False))
         stem.with_suffix(".mei").write_text(edition(size))
     commands = {
         "`convert` to Turtle": "convert {}.match -o {}.ttl",
         "`convert` to match": "convert {}.ttl -o {}.back.match",
         "`convert --edition` to MELD": "convert {}.match --edition {}.mei --to meld -o {}.meld",
         "`validate`": "validate {}.match",
-        "`rewrite`": "rewrite {}.match --repair --match-version 1.0.0 -o {}.old.match",
+        "`validate`, each note declared 200 times": "validate {}.faulty.match",
+        "`rewrite --repair` of that file": "rewrite {}.faulty.match --repair -o {}.mended.match",
         "`load`": "load {}.match --store {}.store",
         "`query attempts` on that store": "query attempts {}.store",
         "`plot`": "plot {}.match -o {}.html",
         "`publish`": "publish {}.match -o {}.site --base https://example.org/",
     }
     for name, command in commands.items():
-        *smaller, larger = (ours(*(word.format(s) for word in command.split())) for s in stems)
+        status = 1 if command.startswith("validate {}.faulty") else 0
+        *smaller, larger = (
+            ours(*(word.format(stem) for word in command.split()), status=status) for stem in stems
+        )
         grown(name, smaller, larger)
     heading("More files", "Command", "6 files", "60 files", "Growth of time")
     files = sorted(corpus.glob("vienna4x22/match/*.match"))
